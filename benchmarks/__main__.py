@@ -6,7 +6,7 @@ import os
 import platform
 
 from benchmarks.harness import Result
-from tasks.environment import keep_private
+from tasks.runtime.environment import keep_private
 
 TOPICS = ("rate_risk", "ingest", "optimisation", "pension", "nightly")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from almanac.queries import OFFLINE
 from almanac.sample import sample_transactions
 from benchmarks.harness import Result, in_process, timed
 from schemas.settings import Settings
 from schemas.workspace import Workspace
-from tasks.ingest import load_files
-from tasks.queries import OFFLINE
+from tasks.inputs.ingest import load_files
 
 ROWS = 10_000_000
 ROWS_A_DAY = 10_000

@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.harness import Result, in_process, timed
 from schemas.workspace import Workspace
-from tasks.sample import write_sample
+from tasks.inputs.create import write_sample
 
 _ALMANAC = str(Path(sys.executable).with_name("almanac"))
 _EMPTY_FLOW = """
@@ -87,7 +87,7 @@ def _growth(folder: Path, scale: float) -> list[Result]:
 
 def _first_night(workspace: Workspace) -> dict[str, tuple[float, float]]:
     """Seconds by step, as Prefect recorded them, and the most memory held during each."""
-    from tasks.servers import prefect_for
+    from tasks.runtime.servers import prefect_for
 
     with prefect_for(workspace):
         from prefect import get_client

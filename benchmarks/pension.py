@@ -8,7 +8,7 @@ import numpy as np
 from almanac.pension import Bond, History, Matcher, MatchingProblem, scenarios_from_history
 from benchmarks.harness import Result, in_process, timed
 from schemas.problems.pension import Cover
-from tasks.pension.cover import simulate
+from tasks.stages.pension.cover import simulate
 
 YEARS = 30
 

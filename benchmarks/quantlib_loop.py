@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 import QuantLib as ql  # noqa: N813
 
-from almanac.annuity import annuity_balance, annuity_instalment
-from almanac.basis import Basis
+from almanac.cashflows.annuity import annuity_balance, annuity_instalment
+from almanac.cashflows.context import ValuationContext
 
 _DAY_COUNTS = {
     "ACT/360": ql.Actual360(),
@@ -24,22 +24,22 @@ class Loop:
     QuantLib work that Almanac does.
     """
 
-    def __init__(self, basis: Basis, currency: str) -> None:
-        self.basis, self.currency = basis, currency
-        self.today = ql.Settings.instance().evaluationDate = ql.Date.from_date(basis.as_of)
-        self.shocks = list(basis.reported(currency).values())
+    def __init__(self, context: ValuationContext, currency: str) -> None:
+        self.context, self.currency = context, currency
+        self.today = ql.Settings.instance().evaluationDate = ql.Date.from_date(context.as_of)
+        self.shocks = list(context.reported(currency).values())
         days = np.arange(0, 366 * 32, 30)
         dates = [self.today + int(day) for day in days]
         self.curves = [
             ql.DiscountCurve(dates, list(discounts), ql.Actual365Fixed())
-            for discounts in basis.discounts(currency, self.shocks, days)
+            for discounts in context.discounts(currency, self.shocks, days)
         ]
         self.handle = ql.RelinkableYieldTermStructureHandle(self.curves[0])
         self.index = ql.IborIndex(
             "index", ql.Period(6, ql.Months), 0, ql.EURCurrency(), ql.NullCalendar(),
             ql.Unadjusted, False, ql.Actual365Fixed(), self.handle,
         )  # fmt: skip
-        rate = float(basis.curve(currency).zero_rate_pct(0.5)) / 100
+        rate = float(context.curve(currency).zero_rate_pct(0.5)) / 100
         self.index.addFixings([self.today - day for day in range(400)], [rate] * 400, True)
 
     def values(self, contracts: pl.DataFrame) -> np.ndarray:
@@ -54,7 +54,7 @@ class Loop:
         start = max(start, end - ql.Period(count * months, ql.Months))
         schedule = ql.MakeSchedule(start, end, ql.Period(months, ql.Months), backwards=True)
         balances = _balances(row, count)
-        behaviour = self.basis.behaviour_of(row["product"], self.currency, row["product_class"])
+        behaviour = self.context.behaviour_of(row["product"], self.currency, row["product_class"])
         bonds, values = {}, []
         for shock, curve in zip(self.shocks, self.curves, strict=True):
             prepaid = behaviour.prepayment_pct / 100 * shock.prepayment_multiplier

@@ -9,19 +9,20 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from almanac.basis import Basis
+from almanac.book.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.measures import Measured
 from almanac.sample import sample_curves, sample_positions
 from almanac.sample.contracts import MORTGAGE, draw, snapshot
 from benchmarks.harness import Result, in_process, timed
-from schemas.book import Book
 from schemas.run import Run
 from schemas.settings import Settings
+from schemas.tables import checked
 from schemas.workspace import Workspace
-from tasks import rate_risk
-from tasks.book import build_book
-from tasks.ingest import load_files
-from tasks.rate_risk.measures import eve_table
-from tasks.warehouse import connect
+from tasks.inputs.ingest import load_files
+from tasks.stages import rate_risk
+from tasks.stages.book import build_book
+from tasks.store.warehouse import connect
 
 AS_OF = date(2025, 12, 31)
 SETTINGS = Settings.model_validate(
@@ -88,21 +89,21 @@ def fill(root: Path, positions: Callable[[int], pl.DataFrame], count: int) -> No
     load_files(workspace, SETTINGS)
 
 
-def prepare(root: Path) -> tuple[Book, Basis]:
+def prepare(root: Path) -> tuple[Book, ValuationContext]:
     run = Run(Workspace(root), SETTINGS, AS_OF, "nightly", "benchmark", root)
     book, _ = build_book(run)
-    return book, rate_risk.load_basis(run, book)[0]
+    return book, rate_risk.load_context(run, book)[0]
 
 
 def time_almanac(root: Path, repeats: int, every_table: bool = False) -> float:
     """Build the book, list its assumptions, project it and value it."""
 
     def work() -> object:
-        book, basis = prepare(root)
+        book, context = prepare(root)
         if every_table:
-            return rate_risk.measure(book, basis, rate_risk.project(book, basis))
-        basis = basis.model_copy(update={"key_rates_years": ()})
-        return eve_table(book, basis, rate_risk.project(book, basis))
+            return rate_risk.measure(book, context, rate_risk.project(book, context))
+        context = context.model_copy(update={"key_rates_years": ()})
+        return checked(eve=Measured.of(book, context).eve)
 
     return timed(work, repeats)
 
@@ -122,10 +123,10 @@ def time_quantlib(root: Path) -> tuple[float, float]:
     """Seconds for all dated contracts, from a sample, and how far the two values lie apart."""
     from benchmarks.quantlib_loop import Loop
 
-    book, basis = prepare(root)
+    book, context = prepare(root)
     dated = book.contracts.filter(pl.col("maturity_date").is_not_null()).collect()
-    sample, loop = dated.sample(QUANTLIB_SAMPLE, seed=1), Loop(basis, book.currency)
+    sample, loop = dated.sample(QUANTLIB_SAMPLE, seed=1), Loop(context, book.currency)
     seconds = timed(lambda: loop.values(sample), 2) * dated.height / sample.height
-    products = rate_risk.by_product(replace(book, contracts=sample.lazy()), basis)["eve_by_product"]
+    products = Measured.of(replace(book, contracts=sample.lazy()), context).eve_by_product
     ours = products.group_by("scenario", maintain_order=True).agg(pl.col("value").abs().sum())
     return seconds, 100 * float(abs(loop.values(sample) / ours["value"].to_numpy() - 1).max())

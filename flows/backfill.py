@@ -12,13 +12,13 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from flows.nightly import nightly
 from schemas.errors import InputError
 from schemas.workspace import Workspace
-from tasks.book import latest_date
-from tasks.config import load_settings
-from tasks.ingest import load_files
-from tasks.notify import notify_of_failure
-from tasks.results import Results
-from tasks.reuse import unchanged_run
-from tasks.step import step
+from tasks.inputs.ingest import load_files
+from tasks.runtime.notify import notify_of_failure
+from tasks.runtime.step import step
+from tasks.stages.records import latest_date
+from tasks.store.config import load_settings
+from tasks.store.results import Results
+from tasks.store.reuse import unchanged_run
 
 __all__ = ["backfill"]
 

@@ -10,12 +10,11 @@ from pydantic import Field
 from flows.lifecycle import finish, start
 from schemas.errors import InputError
 from schemas.settings.forecast import ModelName
-from tasks.book import build_book
-from tasks.forecast import forecast_bank, forecast_file, nowcast_prices
-from tasks.forecast.outcome import with_models
-from tasks.ingest import review_loads
-from tasks.results import Results
-from tasks.step import step
+from tasks.runtime.step import step
+from tasks.stages.book import build_book
+from tasks.stages.forecast import forecast_bank, forecast_file, nowcast_prices
+from tasks.stages.ingest import review_loads
+from tasks.store.results import Results
 
 __all__ = ["forecast"]
 
@@ -51,15 +50,18 @@ def forecast(
         raise InputError("A nowcast is of each day's close. Leave out --column, --horizon, --sum.")
     path = Path(file) if file else None
     with start("forecast", workspace, as_of, on_file=nowcast or path is not None) as opened:
-        run = with_models(opened, models)
+        run = opened.with_options("forecast", models=tuple(map(str, models)) if models else None)
         if nowcast:
             outcomes = [step(nowcast_prices)(run, path, date_column, as_of)]
         elif path:
             outcomes = [
-                step(forecast_file)(run, path, columns or (), horizon, date_column, sum_by, as_of)
+                step(forecast_file)(
+                    run.settings, path, columns or (), horizon, date_column, sum_by, as_of
+                )
             ]
         else:
             loads = step(review_loads)(run, None)
             book, balances = step(build_book)(run)
-            outcomes = [loads, balances, step(forecast_bank)(run, book, columns or (), horizon)]
+            _, forecasts = step(forecast_bank)(run, book, columns or (), horizon)
+            outcomes = [loads, balances, forecasts]
         return finish(run, outcomes, files=[path] if path else [])

@@ -4,10 +4,10 @@ import polars as pl
 from prefect import flow
 
 from schemas.workspace import Workspace
-from tasks.config import load_settings
-from tasks.ingest import load_files
-from tasks.notify import notify_of_failure
-from tasks.step import step
+from tasks.inputs.ingest import load_files
+from tasks.runtime.notify import notify_of_failure
+from tasks.runtime.step import step
+from tasks.store.config import load_settings
 
 
 @flow(name="ingest", flow_run_name="ingest", on_failure=[notify_of_failure])

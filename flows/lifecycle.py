@@ -10,13 +10,14 @@ from prefect.runtime import flow_run
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.workspace import Workspace
-from tasks import history, staging
-from tasks.config import load_settings
-from tasks.provenance import file_hash, workspace_inputs
-from tasks.publish import publish
-from tasks.results import Results
-from tasks.step import step
-from tasks.tracking import track
+from tasks.runtime import history
+from tasks.runtime.publish import publish
+from tasks.runtime.step import step
+from tasks.runtime.tracking import track
+from tasks.store import staging
+from tasks.store.config import load_settings
+from tasks.store.provenance import file_hash, workspace_inputs
+from tasks.store.results import Results
 
 
 @contextmanager
@@ -33,7 +34,7 @@ def start(
         if as_of is None and on_file:
             as_of = staging.today()
         elif as_of is None:
-            from tasks.book import latest_date  # Slow to import, and of no use on a file.
+            from tasks.stages.records import latest_date
 
             as_of = step(latest_date)(workspace)
         with staging.staged(workspace, settings, kind, as_of) as run:
@@ -42,10 +43,7 @@ def start(
 
 
 def finish(
-    run: Run,
-    outcomes: Sequence[Outcome],
-    files: Sequence[Path] = (),
-    reused: Results | None = None,
+    run: Run, outcomes: Sequence[Outcome], files: Sequence[Path] = (), reused: Results | None = None
 ) -> Results:
     """Publishes, reports and tracks a run. `files` are the problem or data files it read."""
     inputs = workspace_inputs(run.workspace, run.settings)

@@ -11,22 +11,25 @@ from flows.measure import measure
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.workspace import Workspace
-from tasks.book import describe_history, value_securities
-from tasks.changes import explain_changes
-from tasks.config import load_settings
-from tasks.forecast import forecast_bank
-from tasks.funding import plan_funding
-from tasks.ingest import load_files, review_loads
-from tasks.limits import check_limits
-from tasks.liquidity import measure_liquidity
-from tasks.notify import notify_of_failure, notify_of_trouble
-from tasks.oprisk import assess
-from tasks.optimisation.proposal import propose
-from tasks.results import NIGHTLY, Results
-from tasks.reuse import reuse_outcomes, unchanged_run
-from tasks.staging import exclusive
-from tasks.step import attempt, step
-from tasks.stress import stress_bank
+from tasks.inputs.ingest import load_files
+from tasks.runtime.notify import notify_of_failure, notify_of_trouble
+from tasks.runtime.step import attempt, attempt_with_result, step
+from tasks.stages import rate_risk
+from tasks.stages.changes import explain_changes
+from tasks.stages.forecast import forecast_bank
+from tasks.stages.funding import plan_funding
+from tasks.stages.history import describe_history
+from tasks.stages.ingest import review_loads
+from tasks.stages.limits import check_limits
+from tasks.stages.liquidity import measure_liquidity
+from tasks.stages.oprisk import assess
+from tasks.stages.proposals.bank import propose
+from tasks.stages.securities import value_securities
+from tasks.stages.stress import stress_bank
+from tasks.store.config import load_settings
+from tasks.store.results import NIGHTLY, Results
+from tasks.store.reuse import reuse_outcomes, unchanged_run
+from tasks.store.staging import exclusive
 
 __all__ = ["nightly"]
 
@@ -57,30 +60,33 @@ def nightly(
             loads = step(review_loads)(run, loaded)
             same = None if force or compare_with else unchanged_run(bank, run.settings, run.as_of)
             if same:
-                outcomes = [loads, *step(reuse_outcomes)(run, same)]
+                outcomes = [loads, *step(reuse_outcomes)(same, run.folder)]
             else:
-                outcomes = agenda(run, loads, compare_with)
-            results = finish(run, [*outcomes, step(check_limits)(run, outcomes)], reused=same)
+                measured, outcomes = measure(run, loads)
+                outcomes += agenda(run, measured, compare_with)
+            limits = step(check_limits)(run.settings.limits, outcomes)
+            results = finish(run, [*outcomes, limits], reused=same)
     if notify:
         step(notify_of_trouble)(results)
     return results
 
 
 def agenda(
-    run: Run, loads: Outcome, compare_with: str | None, trades: pl.DataFrame | None = None
+    run: Run,
+    measured: rate_risk.Measured,
+    compare_with: str | None,
+    trades: pl.DataFrame | None = None,
 ) -> list[Outcome]:
-    """Every measure and model of a night. A what-if passes its extra `trades`."""
-    measured, outcomes = measure(run, loads, trades)
-    forecasts = attempt("forecast", forecast_bank, run, measured.book)
+    """Every model of a night. A what-if passes its extra `trades`."""
+    outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
     return [
-        *outcomes,
         attempt("history", describe_history, run, measured.book),
-        attempt("securities", value_securities, run, measured),
+        attempt("securities", value_securities, measured),
         attempt("liquidity", measure_liquidity, run, measured),
         attempt("stress", stress_bank, run, measured),
         forecasts,
         attempt("proposals", propose, run, measured),
-        attempt("funding", plan_funding, run, measured, forecasts),
+        attempt("funding", plan_funding, run, measured, outlook),
         attempt("oprisk", assess, run),
         attempt("changes", explain_changes, run, measured, compare_with, trades),
     ]

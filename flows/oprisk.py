@@ -7,10 +7,11 @@ from prefect import flow
 
 from flows.lifecycle import finish, start
 from schemas.errors import InputError
-from schemas.settings.oprisk import Arithmetic
-from tasks.oprisk import assess, assess_file, score_file, with_options
-from tasks.results import Results
-from tasks.step import step
+from schemas.settings.oprisk import Arithmetic, RiskMatrix
+from tasks.runtime.step import step
+from tasks.stages.oprisk import assess, assess_file, score_file
+from tasks.store.config import read_model
+from tasks.store.results import Results
 
 
 @flow(name="oprisk")
@@ -38,9 +39,15 @@ def oprisk(
     """
     if scores_only and file is None:
         raise InputError("--scores-only needs a file of cases to score. Name one.")
+    if appetite is not None and not 0 <= appetite < float("inf"):
+        raise InputError(f"--appetite is {appetite:g}. Give a loss a year, of zero or more.")
     # Scenarios carry no date, so a workspace may hold nothing else.
     with start("oprisk", workspace, as_of, on_file=True) as run:
-        run = with_options(run, alphas, appetite, arithmetic, Path(matrix) if matrix else None)
+        rules = read_model(Path(matrix), RiskMatrix) if matrix else None
+        levels = tuple(alphas) if alphas else None
+        run = run.with_options(
+            "oprisk", alphas=levels, appetite=appetite, arithmetic=arithmetic, matrix=rules
+        )
         if file is None:
             outcome = step(assess)(run)
         else:

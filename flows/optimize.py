@@ -6,10 +6,10 @@ from pathlib import Path
 from prefect import flow
 
 from flows.lifecycle import finish, start
-from schemas.settings.optimisation import Method
-from tasks.optimisation.problem_file import optimise_file
-from tasks.results import Results
-from tasks.step import step
+from schemas.settings import Method
+from tasks.runtime.step import step
+from tasks.stages.proposals.problem_file import optimise_file
+from tasks.store.results import Results
 
 
 @flow(name="optimize")
@@ -35,7 +35,7 @@ def optimize(
             return finish(run, [outcome], files=[Path(problem)])
         # Slow to import, and of no use on a file.
         from flows.measure import measure
-        from tasks.optimisation.proposal import propose
+        from tasks.stages.proposals.bank import propose
 
         measured, outcomes = measure(run)
         return finish(run, [*outcomes, step(propose)(run, measured, method, return_weight)])

@@ -5,10 +5,10 @@ from pathlib import Path
 from prefect import flow
 
 from flows.lifecycle import finish, start
-from schemas.settings.optimisation import Method
-from tasks.pension import read_study, run_study
-from tasks.results import Results
-from tasks.step import step
+from schemas.settings import Method
+from tasks.runtime.step import step
+from tasks.stages.pension import read_study, run_study
+from tasks.store.results import Results
 
 
 @flow(name="pension")
@@ -32,5 +32,5 @@ def pension(
     """
     with start("pension", workspace, on_file=True) as run:
         history_file = Path(history) if history else None
-        study = step(read_study)(run, Path(problem), history_file, first_year, last_year)
+        study = step(read_study)(run.settings, Path(problem), history_file, first_year, last_year)
         return finish(run, [step(run_study)(study, method)], files=study.files)

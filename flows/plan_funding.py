@@ -7,10 +7,10 @@ from prefect import flow
 
 from flows.lifecycle import finish, start
 from flows.measure import measure
-from tasks import funding
-from tasks.forecast import forecast_bank
-from tasks.results import Results
-from tasks.step import attempt, step
+from tasks.runtime.step import attempt_with_result, step
+from tasks.stages import funding
+from tasks.stages.forecast import forecast_bank
+from tasks.store.results import Results
 
 
 @flow(name="plan-funding")
@@ -30,9 +30,9 @@ def plan_funding(
     """
     with start("plan-funding", workspace, as_of, on_file=problem is not None) as run:
         if problem is not None:
-            plan = step(funding.plan_funding_file)(run, Path(problem), alpha)
+            plan = step(funding.plan_funding_file)(Path(problem), run.settings.funding, alpha)
             return finish(run, [plan], files=[Path(problem)])
         measured, outcomes = measure(run)
-        forecasts = attempt("forecast", forecast_bank, run, measured.book)
-        plan = step(funding.plan_funding)(run, measured, forecasts, alpha)
+        outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
+        plan = step(funding.plan_funding)(run, measured, outlook, alpha)
         return finish(run, [*outcomes, forecasts, plan])

@@ -7,10 +7,10 @@ from prefect import flow
 
 from flows.lifecycle import finish, start
 from flows.measure import measure
-from tasks.liquidity import measure_liquidity
-from tasks.results import Results
-from tasks.step import step
-from tasks.stress import stress_bank, stress_file
+from tasks.runtime.step import step
+from tasks.stages.liquidity import measure_liquidity
+from tasks.stages.stress import stress_bank, stress_file
+from tasks.store.results import Results
 
 
 @flow(name="stress")

@@ -7,13 +7,13 @@ from pathlib import Path
 from prefect import flow
 
 from flows.lifecycle import finish, start
+from flows.measure import measure
 from flows.nightly import agenda
 from schemas.workspace import Workspace
-from tasks.ingest import review_loads
-from tasks.limits import check_limits
-from tasks.results import Results, find_run
-from tasks.step import step
-from tasks.what_if import compare, suppose
+from tasks.runtime.step import step
+from tasks.stages.limits import check_limits
+from tasks.stages.what_if import compare, suppose
+from tasks.store.results import Results, find_run
 
 __all__ = ["what_if"]
 
@@ -38,9 +38,10 @@ def what_if(
     published = find_run(Workspace.at(workspace), as_of)
     settings, trades = (Path(name) if name else None for name in (settings_file, trades_file))
     with start("what-if", workspace, published.as_of) as usual:
-        case = step(suppose)(usual, published, changes or [], settings, trades)
+        case = step(suppose)(usual.settings, published, changes or [], settings, trades)
         run = replace(usual, settings=case.settings)
-        outcomes = agenda(run, step(review_loads)(run), published.run_id, case.trades)
-        outcomes.append(step(check_limits)(run, outcomes))
-        outcomes.append(step(compare)(case, published, outcomes))
+        measured, outcomes = measure(run, trades=case.trades)
+        outcomes += agenda(run, measured, published.run_id, case.trades)
+        outcomes.append(step(check_limits)(run.settings.limits, outcomes))
+        outcomes.append(step(compare)(case, published, measured.book, outcomes))
         return finish(run, outcomes, files=[path for path in (settings, trades) if path])

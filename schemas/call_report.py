@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.settings.base import Strict
+from almanac.settings.base import Strict
 
 Amount = Annotated[str, Field(pattern=r"^-?\w+( [+-] \w+)*$")]
 """Item codes, products and sides, added and subtracted: `RCFD2948 - liability`."""

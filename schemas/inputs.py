@@ -7,7 +7,7 @@ import pandera.polars as pa
 import polars as pl
 
 from almanac.cashflows import contracts
-from schemas.settings.book import ProductClass
+from almanac.settings.book import ProductClass
 from schemas.settings.ingest import Kind
 
 BOOKED = pl.Decimal(18, 4)

@@ -1,36 +1,14 @@
 """What a stage of a run hands back, to be published, reported and tracked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import polars as pl
 
+from almanac.formatting import Unit
+from almanac.notes import Assumption, Finding, Notes
 from schemas.charts import Figure
-
-Unit = Literal["amount", "pct", "bp", "years", "days", "count", "ratio"]
-
-
-@dataclass(frozen=True)
-class Assumption:
-    """A default or a setting that stood in for something the data does not say."""
-
-    name: str
-    value: str
-    """As a reader wants it, with its unit: "8% of assets"."""
-    reason: str
-    setting: str = ""
-    """The dotted key in almanac.yaml that changes it."""
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A row of `data_quality`. It goes to MLflow, so the message names no account."""
-
-    check: str
-    severity: Literal["info", "warning"]
-    message: str
-    count: int | None = None
 
 
 @dataclass(frozen=True)
@@ -72,7 +50,20 @@ class Outcome:
     state: Mapping[str, bytes] = field(default_factory=dict)
     """Files kept with the run for later runs to read, such as fitted model parameters."""
     currency: str = ""
-    """The reporting currency, from the stage that settles it."""
+    """The reporting currency, from the stage that decides it."""
     status: Literal["done", "skipped", "failed"] = "done"
     message: str = ""
     """Why the stage was skipped or failed, and what to supply."""
+
+    def __add__(self, other: "Outcome") -> "Outcome":
+        """Two parts of one stage as one."""
+        parts = ("headlines", "assumptions", "findings", "trials")
+        joined: dict[str, Any] = {
+            name: getattr(self, name) + getattr(other, name) for name in parts
+        }
+        return replace(self, tables={**self.tables, **other.tables}, **joined)
+
+    def noting(self, notes: Notes) -> "Outcome":
+        """With these assumptions and findings after its own."""
+        assumptions, findings = tuple(notes.assumptions), tuple(notes.findings)
+        return self + Outcome(self.stage, assumptions=assumptions, findings=findings)

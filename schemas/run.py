@@ -1,8 +1,9 @@
 """The identity of one run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from schemas.settings import Settings
 from schemas.workspace import Workspace
@@ -24,3 +25,9 @@ class Run:
     @property
     def bank(self) -> str:
         return self.settings.bank or self.workspace.root.name
+
+    def with_options(self, section: str, **options: Any) -> "Run":
+        """With a command's options in place of settings, which is how the run records them."""
+        given = {key: value for key, value in options.items() if value is not None}
+        changed = {section: getattr(self.settings, section).model_copy(update=given)}
+        return replace(self, settings=self.settings.model_copy(update=changed)) if given else self

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from almanac.formatting import Unit
 from schemas.charts import Figure
-from schemas.outcome import Unit
 
 
 @dataclass(frozen=True)
@@ -22,16 +22,6 @@ class Block:
     """The unit of each column whose name does not give it."""
     action: str = ""
     """What the committee could do about it, for the first screen. Most blocks have none."""
-
-
-@dataclass(frozen=True)
-class Section:
-    """One item of the committee's agenda. With no blocks, `missing` says what to supply."""
-
-    key: str
-    title: str
-    blocks: tuple[Block, ...] = ()
-    missing: str = ""
 
 
 @dataclass(frozen=True)

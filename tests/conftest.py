@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tasks.environment import PRIVATE
+from tasks.runtime.environment import PRIVATE
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -76,7 +76,7 @@ def cli(prefect_server):
 
 def _nightly_results(cli, folder, *paths):
     from schemas.workspace import Workspace
-    from tasks.results import find_run
+    from tasks.store.results import find_run
 
     done = cli("run", *paths, "--workspace", folder)
     assert done.exit_code == 0, done.stderr

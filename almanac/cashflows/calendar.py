@@ -110,7 +110,7 @@ def build_calendar(events: np.ndarray, dates: np.ndarray, timing: np.record, tod
         final = day == timing.maturity
         interest, principal, resets = day == dates[0, i], day == dates[1, p], day == dates[2, r]
         i, p, r = i + interest, p + principal, r + resets
-        settles, repays, nets = _actions(timing, day, interest, principal)
+        pays_interest, repays, nets = _actions(timing, day, interest, principal)
         capitalise_on = NEVER if day >= capitalise_on else capitalise_on
         pay_day = rolled(day, timing.weekend_roll)
         accrual_end = pay_day if timing.adjust_accrual else day
@@ -119,12 +119,12 @@ def build_calendar(events: np.ndarray, dates: np.ndarray, timing: np.record, tod
             event.day = max(pay_day - today, 1)
             event.start = min(paid_on - today, event.day - 1)
             event.fraction = _fraction(timing, accrued_to, max(accrual_end, accrued_to))
-            event.settles, event.repays, event.nets = settles, repays, nets
+            event.pays_interest, event.repays, event.nets = pays_interest, repays, nets
             event.resets, event.final = resets and not final, final
             count += 1
         if final:
             break
-        if pay_day > today or settles:
+        if pay_day > today or pays_interest:
             accrued_to, paid_on = max(accrual_end, accrued_to), pay_day
     if timing.reset_anchor:
         _describe_resets(events[:count], timing, today)
@@ -135,7 +135,7 @@ def build_calendar(events: np.ndarray, dates: np.ndarray, timing: np.record, tod
 def _actions(
     timing: np.record, day: int, interest: bool, principal: bool
 ) -> tuple[bool, bool, bool]:
-    """Whether an event settles interest, repays principal, and nets the one from the other."""
+    """Whether an event pays interest, repays principal, and nets the one from the other."""
     if not timing.principal_months:
         principal = interest and day >= timing.first_principal
     capitalises = (
@@ -166,6 +166,6 @@ def _describe_resets(events: np.ndarray, timing: np.record, today: int) -> None:
             event.index_fraction = fraction if fraction > 0 else 1 / 360
             event.left, event.period = left, years / left if left else 0.0
             end = event.day
-        in_instalment = event.repays if event.settles else in_instalment
+        in_instalment = event.repays if event.pays_interest else in_instalment
         left += event.repays
         years += event.fraction if in_instalment else 0.0

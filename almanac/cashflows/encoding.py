@@ -144,14 +144,14 @@ def _opening(today: int) -> dict[str, pl.Expr]:
     """
     period = 31 * c.months + c.days
     long_ago = today - 3 * period - 7
-    settled = (period > 0) & (pl.coalesce(c.first_payment, c.start) < long_ago)
+    seasoned = (period > 0) & (pl.coalesce(c.first_payment, c.start) < long_ago)
     first_due = c.first_payment.is_not_null() & (c.first_payment > today - 3)
     unstarted = pl.when((period == 0) | first_due).then(
         pl.min_horizontal(today, c.first_payment - (365.25 / 12 * c.months + c.days).round())
     )
     return {
-        "start": pl.when(settled).then(NEVER).otherwise(pl.coalesce(c.start, unstarted)),
-        "first_payment": pl.when(settled).then(NEVER).otherwise(c.first_payment),
+        "start": pl.when(seasoned).then(NEVER).otherwise(pl.coalesce(c.start, unstarted)),
+        "first_payment": pl.when(seasoned).then(NEVER).otherwise(c.first_payment),
     }
 
 

@@ -27,11 +27,11 @@ from almanac.cashflows.records import (
 from almanac.cashflows.walk import (
     compound,
     forward_rate,
+    instalment_and_balloon,
     pay,
     recast,
     repriced,
     reset_rate,
-    settle_amounts,
 )
 
 SPARE_DAYS = 16
@@ -54,7 +54,7 @@ def add_fixed(
             count = build_calendar(events, dates, timing, today)
         first += _fill_lanes(terms, keys, amounts, rows[first:])
         balance, rate = read(terms[0]), read(terms[1])
-        instalment, _ = settle_amounts(
+        instalment, _ = instalment_and_balloon(
             balance, rate, read(terms[2]), read(terms[3]), events[:count], timing.amortization
         )
         _add_fixed(totals, events[:count], balance, rate, instalment)
@@ -103,7 +103,7 @@ def list_payments(
         if written + count > len(payments):
             return row, written
         balance, rate, accrued, floats = contract.balance, contract.rate, 0.0, False
-        instalment, balloon = settle_amounts(
+        instalment, balloon = instalment_and_balloon(
             balance, rate, contract.instalment, contract.balloon, events[:count], amortization
         )
         for k in range(count):
@@ -208,7 +208,7 @@ def _add_floating(
     amortization: int,
     discounts: np.ndarray,
 ) -> None:
-    level, balloon = settle_amounts(
+    level, balloon = instalment_and_balloon(
         contract.balance, contract.rate, contract.instalment, contract.balloon, events, amortization
     )
     balance, rate, instalment = repeat(contract.balance), repeat(contract.rate), repeat(level)

@@ -11,15 +11,17 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from almanac.basis import CONTRACTUAL, Basis
-from almanac.behaviour import Behaviour, day_before, ended_early, outstanding
+from almanac.behaviour import Behaviour
+from almanac.behaviour.model import day_before, ended_early, outstanding
+from almanac.cashflows.context import CONTRACTUAL, ValuationContext
 from almanac.cashflows.contracts import COLUMNS
 from almanac.cashflows.payments import index_rates_pct
 from almanac.cashflows.records import EARNED, INTEREST, KNOWN_INTEREST, PRINCIPAL, REPRICING
 from almanac.cashflows.terms import classified_rows, legs
 from almanac.cashflows.totals import GROUP, Group, Totals, group_totals
 from almanac.dates import DAYS_A_YEAR
-from almanac.shocks import Shock
+from almanac.market.shocks import Shock
+from almanac.released import formerly
 
 __all__ = ["add_ladders", "build_ladder"]
 
@@ -38,10 +40,13 @@ SCHEMA = pl.Schema({**KEYS, **dict.fromkeys(AMOUNTS, pl.Float64)})
 _BATCH = 1_000_000
 
 
+@formerly(basis="context")
 def build_ladder(
-    contracts: pl.DataFrame | pl.LazyFrame, basis: Basis, shifts: Mapping[str, float] | None = None
+    contracts: pl.DataFrame | pl.LazyFrame,
+    context: ValuationContext,
+    shifts: Mapping[str, float] | None = None,
 ) -> pl.DataFrame:
-    """Project every contract under the basis's scenarios, or under named parallel shifts in bp.
+    """Project every contract under the context's scenarios, or under named parallel shifts in bp.
 
     `day` counts from the valuation date, and is null for undated items. Amounts are positive on
     both sides of the balance sheet; those of swaps are positive when received.
@@ -50,25 +55,27 @@ def build_ladder(
     @cache
     def shocks(currency: str) -> dict[str, Shock]:
         if shifts is None:
-            return basis.shocks(currency)
-        return {name: basis.parallel(currency, shift_bp) for name, shift_bp in shifts.items()}
+            return context.shocks(currency)
+        return {name: context.parallel(currency, shift_bp) for name, shift_bp in shifts.items()}
 
     def discounts(currency: str, length: int) -> np.ndarray:
-        return basis.discounts(currency, list(shocks(currency).values()), np.arange(length))
+        return context.discounts(currency, list(shocks(currency).values()), np.arange(length))
 
     dated: dict[Group, Totals] = {}
     others = []
     needed = pl.selectors.by_name(*COLUMNS, "product_class", require_all=False)
-    for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), basis):
-        terms = legs(batch, index_rates_pct(basis.curves))
-        for group, totals in group_totals(terms, basis.as_of, discounts):
+    for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), context):
+        terms = legs(batch, index_rates_pct(context.curves))
+        for group, totals in group_totals(terms, context.as_of, discounts):
             dated[group] = dated[group] + totals if group in dated else totals
         others.append(_by_rate(batch))
-    parts = [_dated(group, totals, basis, shocks(group[0])) for group, totals in dated.items()]
+    parts = [_dated(group, totals, context, shocks(group[0])) for group, totals in dated.items()]
     by_group = pl.concat(others).sort(*GROUP, "matured", "rate_pct", maintain_order=True)
-    for (*key, matured), rows in by_group.group_by(*GROUP, "matured", maintain_order=True):
-        parts.append(_open(tuple(key), bool(matured), rows, basis, shocks(key[0])))
-    return pl.concat([SCHEMA.to_frame(), *parts])
+    on_call = add_ladders(
+        _open(tuple(key), bool(matured), rows, context, shocks(key[0]))
+        for (*key, matured), rows in by_group.group_by(*GROUP, "matured", maintain_order=True)
+    )
+    return pl.concat([*parts, on_call])
 
 
 def add_ladders(ladders: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -77,19 +84,21 @@ def add_ladders(ladders: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return stacked.group_by(*KEYS, maintain_order=True).agg(pl.col(*AMOUNTS).sum())
 
 
-def batches(contracts: pl.DataFrame | pl.LazyFrame, basis: Basis) -> Iterator[pl.DataFrame]:
+def batches(
+    contracts: pl.DataFrame | pl.LazyFrame, context: ValuationContext
+) -> Iterator[pl.DataFrame]:
     """The classified contracts, a part at a time, so that memory does not grow with the book."""
     frame = contracts.lazy()
     count = frame.select(pl.len()).collect().item()
     edges = np.linspace(0, count, max(round(count / _BATCH), 1) + 1).astype(int).tolist()
     for first, end in pairwise(edges):
-        yield classified_rows(frame.slice(first, end - first), basis.as_of)
+        yield classified_rows(frame.slice(first, end - first), context.as_of)
 
 
-def open_behaviour(basis: Basis, group: Group, matured: bool) -> tuple[Behaviour, int]:
+def open_behaviour(context: ValuationContext, group: Group, matured: bool) -> tuple[Behaviour, int]:
     """How a balance on call behaves, and the day its volatile part leaves: cash is in hand."""
     currency, _, product, product_class, _ = group
-    behaviour = Behaviour() if matured else basis.behaviour_of(product, currency, product_class)
+    behaviour = Behaviour() if matured else context.behaviour_of(product, currency, product_class)
     return behaviour, 0 if product_class == "cash" else 1
 
 
@@ -112,14 +121,16 @@ def _by_rate(batch: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _dated(group: Group, totals: Totals, basis: Basis, shocks: dict[str, Shock]) -> pl.DataFrame:
+def _dated(
+    group: Group, totals: Totals, context: ValuationContext, shocks: dict[str, Shock]
+) -> pl.DataFrame:
     """Apply prepayment and early redemption. Both pay the balance and its accrued interest."""
     currency, side, product, product_class, kind = group
     flows = np.ascontiguousarray(totals.flows.transpose(1, 2, 0))
     if kind == "floating":
         flows = np.concatenate([flows[:, :1], flows], axis=1)
     due, interest, length = flows[PRINCIPAL], flows[INTEREST], len(totals.flows)
-    behaviour = basis.behaviour_of(product, currency, product_class)
+    behaviour = context.behaviour_of(product, currency, product_class)
     survival = np.array(
         [np.ones(length), *(behaviour.survival(s, length) for s in shocks.values())]
     )
@@ -135,8 +146,8 @@ def _dated(group: Group, totals: Totals, basis: Basis, shocks: dict[str, Shock])
         resets = totals.fixed_part[:, REPRICING]
         repricing = ended_early(resets, outstanding(resets) - resets, survival)
         slotted = repricing + day_before(survival) * totals.fixed_part[:, KNOWN_INTEREST]
-    worth = behaviour.worth(np.arange(length))
-    year = slice(1, basis.horizon_days + 1)
+    spread_discount = behaviour.spread_discount(np.arange(length))
+    year = slice(1, context.horizon_days + 1)
     return _rows(
         group,
         [CONTRACTUAL, *shocks],
@@ -146,35 +157,39 @@ def _dated(group: Group, totals: Totals, basis: Basis, shocks: dict[str, Shock])
         principal=principal * (side != "off_balance"),
         interest=paid,
         repricing=repricing,
-        valued=(principal + paid) * worth,
-        slotted=slotted * worth,
+        valued=(principal + paid) * spread_discount,
+        slotted=slotted * spread_discount,
     )
 
 
 def _open(
-    group: Group, matured: bool, rows: pl.DataFrame, basis: Basis, shocks: dict[str, Shock]
+    group: Group,
+    matured: bool,
+    rows: pl.DataFrame,
+    context: ValuationContext,
+    shocks: dict[str, Shock],
 ) -> pl.DataFrame:
     """Balances without payment dates. They are held constant for income."""
     balances, rates_pct = rows["balance"].to_numpy(), rows["rate_pct"].to_numpy()
     balance, yearly = balances.sum(), (balances * rates_pct).sum() / 100
-    years = basis.horizon_days / DAYS_A_YEAR
+    years = context.horizon_days / DAYS_A_YEAR
     currency, side, product, product_class, kind = group
-    worth = basis.behaviour_of(product, currency, product_class).worth
+    spread_discount = context.behaviour_of(product, currency, product_class).spread_discount
     if kind == "undated":
         book = np.full((len(shocks) + 1, 1), balance)
-        value = book * (side != "equity") * worth(np.zeros(1, int))
+        value = book * (side != "equity") * spread_discount(np.zeros(1, int))
         amounts = {"principal": book, "repricing": book, "valued": value, "slotted": value}
         frame = _rows(group, [CONTRACTUAL, *shocks], np.zeros(1), yearly * years, yearly, **amounts)
         return frame.with_columns(day=pl.lit(None, pl.Int32))
-    behaviour, first_day = open_behaviour(basis, group, matured)
-    moves_pct = basis.rate_moves_pct(currency, list(shocks.values()))[:, 0]
+    behaviour, first_day = open_behaviour(context, group, matured)
+    moves_pct = context.rate_moves_pct(currency, list(shocks.values()))[:, 0]
     rates = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct]) / 100
     income = (balances * rates).sum(axis=1) * years
     parts = []
     for names, held in (([CONTRACTUAL], Behaviour()), (list(shocks), behaviour)):
-        run_off, each = held.run_off(basis.as_of, first_day), np.ones((len(names), 1))
+        run_off, each = held.run_off(context.as_of, first_day), np.ones((len(names), 1))
         flows = balance * run_off.repricing + yearly * run_off.interest(run_off.repricing)
-        valued = each * flows * worth(run_off.days)
+        valued = each * flows * spread_discount(run_off.days)
         amounts = {
             "principal": each * balance * run_off.principal,
             "interest": each * yearly * run_off.interest(run_off.principal),

@@ -10,9 +10,9 @@ from almanac.cashflows import kernel
 from almanac.cashflows.encoding import Encoded, encode
 from almanac.cashflows.records import PAYMENT
 from almanac.cashflows.terms import classified_rows, legs
-from almanac.curves import Curve
 from almanac.dates import DAYS_A_YEAR
 from almanac.errors import MissingDataError
+from almanac.market.curves import Curve
 
 __all__ = ["schedule"]
 

@@ -59,7 +59,7 @@ EVENT = np.dtype(
         ("start", np.int32),  # the day of the event before, counted from the valuation date
         ("day", np.int32),
         ("fraction", np.float64),  # of a year since the event before
-        ("settles", np.bool_),  # accrued interest falls due
+        ("pays_interest", np.bool_),  # accrued interest falls due
         ("repays", np.bool_),  # an instalment falls due
         ("nets", np.bool_),  # the interest comes out of the instalment, or is capitalised
         ("resets", np.bool_),

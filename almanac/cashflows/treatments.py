@@ -7,6 +7,7 @@ import polars as pl
 
 from almanac.cashflows.encoding import encode
 from almanac.cashflows.terms import amortises, amortization, implies_rate, instalment_years, legs
+from almanac.notes import Notes
 
 c = pl.col
 
@@ -265,3 +266,12 @@ def treatments_applied(classified: pl.LazyFrame, as_of: date) -> list[tuple[Trea
     return [
         (t, found[t.name]) for t in (*TREATMENTS, ODD_INSTALMENT, NO_RATE_FITS) if found.get(t.name)
     ]
+
+
+def note_treatments(classified: pl.LazyFrame, as_of: date, notes: Notes) -> None:
+    """An assumption for each treatment that some contract needs; a warning too if doubtful."""
+    for treatment, count in treatments_applied(classified, as_of):
+        reason = f"Contracts that {treatment.situation} ({count:,})"
+        notes.assume(treatment.name, treatment.action, reason)
+        if treatment.doubtful:
+            notes.warn(treatment.name, f"{reason}. Treatment: {treatment.action}.", count)

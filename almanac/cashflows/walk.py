@@ -18,12 +18,12 @@ def compound(rate: Number, events: np.ndarray, amortization: int) -> tuple[Numbe
         step = 1.0 + rate * (fraction * event.nets)
         growth = growth * step
         annuity = (annuity if amortization == LINEAR else annuity * step) + 1.0 * event.repays
-        fraction = 0.0 if event.settles else fraction
+        fraction = 0.0 if event.pays_interest else fraction
     return growth, annuity
 
 
 @inlined
-def settle_amounts(
+def instalment_and_balloon(
     balance: Number,
     rate: Number,
     instalment: Number,
@@ -47,10 +47,16 @@ def pay(
     earned = balance * (rate * event.fraction)
     accrued = accrued + earned
     nothing = 0.0 * rate
-    interest = accrued if event.settles else nothing
+    interest = accrued if event.pays_interest else nothing
     due = (instalment if event.repays else nothing) - (interest if event.nets else nothing)
     principal = balance if event.final else smaller(due, balance)
-    return principal, interest, earned, balance - principal, nothing if event.settles else accrued
+    return (
+        principal,
+        interest,
+        earned,
+        balance - principal,
+        nothing if event.pays_interest else accrued,
+    )
 
 
 @inlined

@@ -7,13 +7,11 @@ from statistics import NormalDist
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
+from almanac.amounts import Floats
 from almanac.dynamics.bank import Bank, Shock, TermClass, shocked
 from almanac.errors import AlmanacError
-
-Vector = NDArray[np.float64]
 
 YEAR_DAYS = 365
 BAND_Z = NormalDist().inv_cdf(0.95)
@@ -28,7 +26,7 @@ class Simulation:
     path: pl.DataFrame
     """By `month`: loans, securities, cash, other_assets, deposits, equity, and the 5th and 95th
     percentiles that the securities give equity, `equity_low` and `equity_high`."""
-    daily_cash: Vector
+    daily_cash: Floats
     """From day 0."""
     cash_out_day: int | None
     """The first day that ends with negative cash."""
@@ -94,7 +92,7 @@ class _Model:
         )
         self.scale = float(np.abs(self.start).max()) or 1.0
 
-    def totals(self, years: Vector) -> pl.DataFrame:
+    def totals(self, years: Floats) -> pl.DataFrame:
         """The balance sheet at each time, solved piece by piece between jumps in the flows."""
         states = np.empty((len(self.start), len(years)))
         state = self.start
@@ -134,7 +132,7 @@ class _Model:
                 times.update(np.linspace(0, line.term_years, len(line.age_profile.densities) + 1))
         return sorted(time for time in times if time <= horizon_years)
 
-    def _derivative(self, within_years: float) -> Callable[[float, Vector], Vector]:
+    def _derivative(self, within_years: float) -> Callable[[float, Floats], Floats]:
         """The right-hand side on the smooth piece that holds the given time."""
         decay = self._each(lambda c: c.decay_pct / 100)
         past_decay = self._each(lambda c: c.age_profile.decay_pct / 100)
@@ -144,7 +142,7 @@ class _Model:
         net_inflow = self._each(lambda c: c.inflow) * (1 - matured * np.exp(-decay * term))
         count, fixed_income = len(self.classes), self.bank.other_income - self.bank.operating_cost
 
-        def derivative(years: float, state: Vector) -> Vector:
+        def derivative(years: float, state: Floats) -> Floats:
             opening, new = state[:count], state[count:-3]
             at_term = density * np.exp(-past_decay * np.maximum(term - years, 0) - decay * years)
             opening_change = -decay * opening - at_term
@@ -157,7 +155,7 @@ class _Model:
 
         return derivative
 
-    def _each(self, value: Callable[[TermClass], float]) -> Vector:
+    def _each(self, value: Callable[[TermClass], float]) -> Floats:
         return np.array([value(line) for line in self.classes], dtype=float)
 
 

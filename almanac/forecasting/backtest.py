@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from almanac.amounts import Floats
 from almanac.forecasting.intervals import half_widths, volatility
 from almanac.forecasting.models import model_named
 from almanac.forecasting.models.base import FitError, Origins, Parameters
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats, TimeSeries
+from almanac.forecasting.series import TimeSeries
 from almanac.forecasting.training import MAX_HISTORY, Training, scored_periods
 
 

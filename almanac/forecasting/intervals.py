@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from almanac.amounts import Floats
 from almanac.forecasting.frequency import Frequency
-from almanac.forecasting.series import Floats, TimeSeries
+from almanac.forecasting.series import TimeSeries
 
 MIN_ORIGINS = 4
 RECENT_WEIGHT = 0.8

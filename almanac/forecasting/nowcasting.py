@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from almanac.amounts import Floats
 from almanac.errors import InputError, MissingDataError
 from almanac.forecasting.models import network
-from almanac.forecasting.models.base import NotApplicableError
+from almanac.forecasting.models.base import HIDDEN_UNITS, NotApplicableError
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 INPUTS = ("open", "high", "low")
 MIN_DAYS = 30
@@ -103,6 +103,6 @@ def _score(name: str, close: Floats, split: int, estimate: Floats) -> dict:
             "naive": "the day before's close",
             "midpoint": "(high + low) / 2",
             "regression": "least squares on open, high and low",
-            "lstm": f"LSTM({network.HIDDEN}) on {network.WINDOW} days",
+            "lstm": f"LSTM({HIDDEN_UNITS}) on {network.WINDOW} days",
         }[name],
     }

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from almanac.amounts import Floats
 from almanac.errors import InputError, MissingDataError
 from almanac.forecasting.frequency import FREQUENCIES, Dates, Frequency, infer_frequency, month_end
 
-Floats = NDArray[np.float64]
 Kind = Literal["level", "flow"]
 
 MIN_OBSERVATIONS = 6

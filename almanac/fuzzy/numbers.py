@@ -5,8 +5,9 @@ from functools import partial
 from math import fsum, isfinite
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from almanac.amounts import Floats
 from almanac.errors import InputError
 
 Interval = tuple[float, float]
@@ -117,7 +118,7 @@ class Trapezoid(FuzzyNumber):
             return likely_low, likely_high
         return low + alpha * (likely_low - low), high - alpha * (high - likely_high)
 
-    def membership(self, values: ArrayLike) -> NDArray[np.float64]:
+    def membership(self, values: ArrayLike) -> Floats:
         """The degree, from 0 to 1, to which each value belongs."""
         low, likely_low, likely_high, high = self.corners
         x = np.asarray(values, dtype=float)

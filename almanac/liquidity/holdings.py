@@ -1,30 +1,11 @@
 """What the liquidity measures know of a product."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-Vector = NDArray[np.float64]
+from almanac.amounts import Floats
+from almanac.rules.liquidity import Factors
 
 STRESS_DAYS = 30
-
-
-@dataclass(frozen=True)
-class Factors:
-    """The regulatory treatment of one category."""
-
-    funding_pct: tuple[float, float, float, float]
-    """Stable funding given or needed: undated, under 6 months, 6 to 12, and a year or more."""
-    flow_pct: float = 0.0
-    """The part of what can leave or is due within 30 days that counts as outflow or inflow."""
-    on_demand: bool = False
-    """Whether a liability or line with no maturity can be called."""
-    level: Literal["level_1", "level_2a", "level_2b"] | None = None
-    haircut_pct: float = 0.0
-    saleable: bool = False
-    """Whether a run can sell it although it is no liquid asset."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +19,12 @@ class Holding:
     market_value: float
     undated: float
     """The part of the balance that has no maturity."""
-    principal: Vector
+    principal: Floats
     """Contractual repayments up to and including each day, from day 0, for at least a year."""
-    interest: Vector
+    interest: Floats
 
     @property
-    def payments(self) -> Vector:
+    def payments(self) -> Floats:
         return self.principal + self.interest
 
     @property

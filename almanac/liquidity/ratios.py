@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from almanac.amounts import Amount
 from almanac.liquidity.holdings import STRESS_DAYS, Holding
 
 INFLOW_CAP = 0.75
@@ -52,18 +53,26 @@ def weigh(holding: Holding, half_year_days: int, year_days: int) -> Weighted:
     return Weighted(outflows=flow, available_funding=funding)
 
 
+def capped_stocks(level_1: Amount, level_2a: Amount, level_2b: Amount) -> list[Amount]:
+    """The liquid stock is the least of these: Level 2B is held to 15% of it, and Level 2 to 40%."""
+    uncapped = level_1 + level_2a + level_2b
+    return [uncapped, (level_1 + level_2a) / 0.85, level_1 / 0.6, 1.25 * level_1 + level_2a]
+
+
+def capped_outflows(outflows: Amount, inflows: Amount) -> list[Amount]:
+    """Net outflows are the greater of these: inflows offset at most 75% of outflows."""
+    return [outflows - inflows, (1 - INFLOW_CAP) * outflows]
+
+
 def liquid_stock(level_1: float, level_2a: float, level_2b: float) -> float:
-    """Liquid assets after haircuts, with Level 2B held to 15% of the stock and Level 2 to 40%."""
-    base = max(level_1, 0)  # Overdrawn cash must not cut more Level 2 than there is.
-    cut_15 = max(level_2b - 15 / 85 * (base + level_2a), level_2b - 15 / 60 * base, 0)
-    cut_40 = max(level_2a + level_2b - cut_15 - 2 / 3 * base, 0)
-    return level_1 + level_2a + level_2b - cut_15 - cut_40
+    """Liquid assets after haircuts and caps. Overdrawn cash cuts no more Level 2 than there is."""
+    return min(capped_stocks(max(level_1, 0.0), level_2a, level_2b)) + min(level_1, 0.0)
 
 
 def ratios(total: Weighted) -> Ratios:
     """Both ratios from the sum of a bank's weighted amounts."""
     stock = liquid_stock(total.level_1, total.level_2a, total.level_2b)
-    net_outflows = total.outflows - min(total.inflows, INFLOW_CAP * total.outflows)
+    net_outflows = max(capped_outflows(total.outflows, total.inflows))
     required = total.required_funding
     return Ratios(
         liquid_assets=stock,

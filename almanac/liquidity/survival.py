@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from almanac.liquidity.holdings import STRESS_DAYS, Holding, Vector
+from almanac.amounts import Floats
+from almanac.liquidity.holdings import STRESS_DAYS, Holding
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def survive(holdings: Sequence[Holding], terms: RunTerms, horizon_days: int) -> 
     )
 
 
-def breaking_run_pct(liquidity: Vector, deposits: float) -> float | None:
+def breaking_run_pct(liquidity: Floats, deposits: float) -> float | None:
     """The smallest share of deposits that, leaving evenly over 30 days, uses up the liquidity.
 
     `liquidity` is what there would be on each day from day 0 with no run. None where the bank
@@ -75,7 +76,7 @@ def breaking_run_pct(liquidity: Vector, deposits: float) -> float | None:
     return 100 * largest_run / deposits if largest_run < deposits else None
 
 
-def _outflows(holding: Holding, terms: RunTerms, days: np.ndarray) -> Vector:
+def _outflows(holding: Holding, terms: RunTerms, days: np.ndarray) -> Floats:
     if terms.run_pct is not None and holding.product_class == "deposit":
         return holding.balance * _share_gone(terms.run_pct / 100, days)
     rate = holding.factors.flow_pct / 100
@@ -87,7 +88,7 @@ def _outflows(holding: Holding, terms: RunTerms, days: np.ndarray) -> Vector:
     return holding.callable_balance * _share_gone(rate, days) + not_renewed
 
 
-def _share_gone(rate: float, days: np.ndarray) -> Vector:
+def _share_gone(rate: float, days: np.ndarray) -> Floats:
     """Even within each 30 days, and compounding from one to the next."""
     periods, rest = np.divmod(days, STRESS_DAYS)
     return 1 - (1 - rate) ** periods * (1 - rate * rest / STRESS_DAYS)
@@ -123,6 +124,6 @@ def _sell(
     return raised, loss
 
 
-def _days_covered(amounts: Vector) -> int:
+def _days_covered(amounts: Floats) -> int:
     short = np.flatnonzero(amounts < 0)
     return max(int(short[0]) - 1, 0) if len(short) else len(amounts) - 1

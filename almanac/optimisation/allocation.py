@@ -10,8 +10,10 @@ from typing import Literal
 
 import numpy as np
 
+from almanac.formatting import Unit
+from almanac.settings.optimisation import Range
+
 Linear = np.ndarray
-Unit = Literal["ratio", "pct", "years", "amount"]
 
 
 def constant(amount: float, lines: int) -> Linear:
@@ -24,7 +26,10 @@ def evaluate(figure: Linear, amounts: np.ndarray) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """The worst of some linear figures, over the largest of some others if it is a ratio."""
+    """max(numerators) / max(denominators); under a minimum, min(numerators) / max(denominators).
+
+    So |gap| / assets is `Measure([gap, -gap], [assets])`. With no denominators it is an amount.
+    """
 
     numerators: Sequence[Linear]
     denominators: Sequence[Linear] = ()
@@ -95,3 +100,13 @@ class Allocation:
             if self.upper[line] < np.inf:
                 bounds.append(Bound(self.names[line], amount, "max", self.upper[line], 0, "amount"))
         return bounds
+
+
+def bounds_of(name: str, measure: Measure, limit: Range, unit: Unit = "ratio") -> list[Bound]:
+    """A limit as users write it, as the optimiser's bounds."""
+    ends: dict[Literal["min", "max"], float | None] = {"min": limit.min, "max": limit.max}
+    return [
+        Bound(name, measure, side, level, limit.tolerance, unit)
+        for side, level in ends.items()
+        if level is not None
+    ]

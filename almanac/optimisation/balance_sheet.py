@@ -7,9 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from almanac.earnings.profit import net_income, return_on_equity_pct
 from almanac.errors import InputError
 from almanac.optimisation.allocation import Allocation, Bound, Linear, Measure, constant
 from almanac.optimisation.ratios import ALWAYS_CURRENT, CURRENT_BY_TERM, ratio_measures
+from almanac.valuation.duration import gap_ratio
 
 __all__ = ["BalanceSheet", "Line"]
 
@@ -50,17 +52,16 @@ class BalanceSheet:
         self, risk: Measure | None, bounds: Sequence[Bound], other_net_income: float = 0.0
     ) -> Allocation:
         """With no risk measure, return is the only objective."""
-        income = self._figure(
-            lambda line: (
-                line.rate_pct - line.expected_loss_pct if line.side == "asset" else -line.rate_pct
-            )
-        )
+        balance = self._figure(lambda line: 1 if line.side == "asset" else -1)
+        nii = balance * self._figure(lambda line: line.rate_pct / 100)
+        losses = self.total("asset") * self._figure(lambda line: line.expected_loss_pct / 100)
+        income = net_income(nii, constant(other_net_income, len(self.lines)), 0 * nii, losses)
         return Allocation(
             names=[line.name for line in self.lines],
             lower=np.array([line.lower for line in self.lines], dtype=float),
             upper=np.array([line.upper for line in self.lines], dtype=float),
-            balance=self._figure(lambda line: 1 if line.side == "asset" else -1),
-            roe_pct=(income + constant(100 * other_net_income, len(self.lines))) / self.capital,
+            balance=balance,
+            roe_pct=return_on_equity_pct(income, self.capital),
             risk=risk,
             bounds=bounds,
         )
@@ -79,8 +80,13 @@ class BalanceSheet:
 
     def duration_gap(self) -> Measure:
         """|D_A - (L / A) D_L|, in years."""
-        gap = self._net(self._months / 12)
-        return Measure([gap, -gap], [self.total("asset")])
+        net, assets, owed = (
+            self._net(self._months / 12),
+            self.total("asset"),
+            self.total("liability"),
+        )
+        gap, per = gap_ratio(assets, net * assets, -net * owed)
+        return Measure([gap, -gap], [per])
 
     def rate_view(self, shift_bp: float) -> Measure:
         """shift × (Σ D·liabilities - Σ D·assets): the gain in value if the view comes true."""

@@ -82,7 +82,7 @@ class Criterion:
             programme.require({self.column: -1.0}, -ratio - reach)
 
 
-def settle(
+def converge(
     programme: Programme,
     criteria: Sequence[Criterion],
     solve: Callable[[], None],

@@ -39,7 +39,7 @@ def explain_infeasible(model: Any, limits: Sequence[Limit]) -> InfeasibleError:
     matrices = compile_model(model, {})
     everything = [Limit(rows.name, rows) for rows in model.component_objects(Constraint, True)]
     for suspects in (limits, everything):
-        relaxations = _smallest_relaxation(matrices, suspects)
+        relaxations = smallest_relaxation(model, suspects)
         if relaxations:
             conflict = _conflict(matrices, suspects)
             easing = " and ".join(f"{name} by {by:,.6g}" for name, by in relaxations.items())
@@ -74,10 +74,7 @@ def smallest_relaxation(model: Any, limits: Sequence[Limit]) -> dict[str, float]
 
     Empty where none is needed or none would do. The nearest solution is left in the model.
     """
-    return _smallest_relaxation(compile_model(model, {}), limits)
-
-
-def _smallest_relaxation(matrices: Matrices, limits: Sequence[Limit]) -> dict[str, float]:
+    matrices = compile_model(model, {})
     programme = Programme(matrices)
     easing = {limit: _make_elastic(programme, limit) for limit in limits if limit.rows}
     cost = {column: -1 / _denominator(limit) for limit, column in easing.items()}

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-Method = Literal["max-min", "max-min-inverse", "additive", "weighted-sum"]
+from almanac.settings.optimisation import Method
+
 METHODS: tuple[Method, ...] = get_args(Method)
 
 

@@ -84,7 +84,10 @@ class Matrices:
 
 
 def compile_model(model: Any, expressions: Mapping[str, Any]) -> Matrices:
-    """Walk the model once. Its own Pyomo objectives, if it has any, are ignored."""
+    """Walk the model once. Its own Pyomo objectives, if it has any, are ignored.
+
+    Pyomo's standard-form compiler drops or refuses a row with no variable, as a limit may be.
+    """
     variables = list(model.component_data_objects(Var))
     constraints = list(model.component_data_objects(Constraint, active=True))
     column_of = {id(variable): column for column, variable in enumerate(variables)}

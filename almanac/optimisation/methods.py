@@ -7,8 +7,9 @@ import numpy as np
 
 from almanac.errors import InputError
 from almanac.optimisation.criteria import Criterion
-from almanac.optimisation.goals import METHODS, Method
+from almanac.optimisation.goals import METHODS
 from almanac.optimisation.programme import Programme, Terms
+from almanac.settings.optimisation import Method
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from almanac.optimisation import remedies
 from almanac.optimisation.allocation import Allocation, Bound, evaluate
 from almanac.optimisation.diagnosis import InfeasibleError, UnboundedError
 from almanac.optimisation.formulation import RETURN, RISK, Formulation
-from almanac.optimisation.goals import Method
 from almanac.optimisation.prices import shadow_prices
 from almanac.optimisation.solver import FuzzySolver, Solution
+from almanac.settings.optimisation import Method
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,13 @@
-"""A model that stays in HiGHS, so that each solve starts from the one before."""
+"""A model that stays in HiGHS, so that each solve starts from the one before.
 
-from collections.abc import Iterator, Mapping
+Pyomo's persistent solver does not scale the model, and takes several times as long over a frontier.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
 import highspy
@@ -88,7 +94,7 @@ class Programme:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Withdraw, on leaving, whatever was required inside."""
-        kept, basis = len(self.requirements), self.highs.getBasis()
+        kept, warm_start = len(self.requirements), self.highs.getBasis()
         try:
             yield
         finally:
@@ -96,8 +102,8 @@ class Programme:
             if added.size:
                 self.highs.deleteRows(len(added), added)
                 del self.requirements[kept:]
-                if basis.valid and not self.highs.getBasis().valid:
-                    self.highs.setBasis(basis)
+                if warm_start.valid and not self.highs.getBasis().valid:
+                    self.highs.setBasis(warm_start)
 
     def maximise(self, terms: Terms) -> Status:
         """Solve, and where there is an optimum leave it in `values`."""
@@ -118,6 +124,25 @@ class Programme:
         """The gain in the last objective for a unit of room in each of the model's rows."""
         duals = np.abs(self.highs.getSolution().row_dual[: len(self.row_scale)])
         return np.where(duals > TOLERANCE, duals, 0.0) * self._cost_scale / self.row_scale
+
+    def lp_text(self, objective: Terms, added_columns: Sequence[str]) -> str:
+        """In the LP file format, scaled: solvers lose their way among amounts in billions.
+
+        A comment gives each variable's unit. The objective is in its own units.
+        """
+        model, units, lp = self.matrices, self.column_scale, self.highs.getLp()
+        goals = ["goal"] * len(self.requirements)
+        lp.col_names_ = _legal("x", *model.variables, *model.expressions, *added_columns)
+        lp.row_names_ = _legal("c", *model.constraints, *model.expressions, *goals)
+        lp.col_cost_ = np.array([objective.get(n, 0.0) for n in range(len(units))]) * units
+        writer = highspy.Highs()
+        _configure(writer, self._options)
+        writer.passModel(lp)
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "model.lp")
+            writer.writeModel(str(path))
+            comments = map("\\ {} is in units of {:.17g}\n".format, lp.col_names_, units)
+            return "".join(comments) + path.read_text(encoding="ascii")
 
     def _scaled(self, terms: Terms) -> tuple[np.ndarray, np.ndarray, float]:
         columns = np.array(list(terms), dtype=np.int32)
@@ -148,6 +173,12 @@ class Programme:
                 "Look for amounts or limits that differ in size by more than a billion times."
             )
         return _STATUS[status]
+
+
+def _legal(prefix: str, *names: Any) -> list[str]:
+    """Numbered, so that names stay distinct once their odd characters are gone."""
+    plain = (re.sub(r"\W+", "_", str(name), flags=re.ASCII).strip("_")[:200] for name in names)
+    return [f"{prefix}{number}_{name}" for number, name in enumerate(plain)]
 
 
 def _configure(highs: Any, options: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What to change when an allocation has no solution, and the way back from a breach."""
+"""What to change when an allocation has no solution, and the remediation of a breach."""
 
 import math
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ def unbounded(allocation: Allocation, error: UnboundedError) -> UnboundedError:
     )
 
 
-def way_back(allocation: Allocation, today: np.ndarray) -> Allocation:
+def remediation(allocation: Allocation, today: np.ndarray) -> Allocation:
     """Where limits that are breached today are out of reach, set them as near as can be reached.
 
     Limits that hold today stay as they are, and no breach is allowed to get worse.

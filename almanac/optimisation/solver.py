@@ -8,13 +8,13 @@ import numpy as np
 
 from almanac.errors import AlmanacError, InputError
 from almanac.optimisation import methods
-from almanac.optimisation.criteria import Criterion, expressions_of, settle, share_used
+from almanac.optimisation.criteria import Criterion, converge, expressions_of, share_used
 from almanac.optimisation.diagnosis import explain_infeasible, explain_unbounded
-from almanac.optimisation.goals import Limit, Method, Objective
-from almanac.optimisation.lp_text import lp_text
+from almanac.optimisation.goals import Limit, Objective
 from almanac.optimisation.matrices import compile_model
 from almanac.optimisation.methods import Membership
 from almanac.optimisation.programme import TOLERANCE, Programme, Terms
+from almanac.settings.optimisation import Method
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class FuzzySolver:
         # A sum that holds a ratio can have more than one peak, so it is climbed from each corner.
         peaked = not method.startswith("max-min") and any(o.per for o in self._objectives)
         starts = list(self._corners.values())[: None if peaked else 1]
-        found = [self._settle(solve, start) for start in starts]
+        found = [self._converge(solve, start) for start in starts]
         return self._deliver(max(found, key=lambda values: self._score(method, shares, values)))
 
     def frontier(self, points: int = 20) -> list[Solution]:
@@ -129,7 +129,7 @@ class FuzzySolver:
             with self._programme.trial():
                 for level in levels[1:-1]:
                     stepped.require(self._programme, level)
-                    found.append(self._settle(lambda: self._in_turn(aims), found[-1], aims))
+                    found.append(self._converge(lambda: self._in_turn(aims), found[-1], aims))
             found.append(self._corners[stepped.name])
         return [self._solution(values) for values in reversed(found)]
 
@@ -143,7 +143,7 @@ class FuzzySolver:
                 for ratio in ratios:
                     ratio.require_tangent(self._programme, values, np.inf)
             added = [*(f"{ratio.name} ratio" for ratio in ratios), "lambda"]
-            return lp_text(self._programme, self._pose(method, shares), added)
+            return self._programme.lp_text(self._pose(method, shares), added)
 
     def _find_corners(self) -> dict[str, np.ndarray]:
         programme, first = self._programme, self._objectives[0]
@@ -162,7 +162,7 @@ class FuzzySolver:
         return {name: self._corner([*aims, *self._last_aims]) for name, aims in orders.items()}
 
     def _corner(self, aims: list[Terms]) -> np.ndarray:
-        return self._settle(lambda: self._in_turn(aims), self._programme.values)
+        return self._converge(lambda: self._in_turn(aims), self._programme.values)
 
     @property
     def _soft_aim(self) -> Terms:
@@ -221,12 +221,12 @@ class FuzzySolver:
                 )
             programme.require(aim, programme.evaluate(aim))
 
-    def _settle(
+    def _converge(
         self, solve: Callable[[], None], start: np.ndarray, aims: Sequence[Terms] | None = None
     ) -> np.ndarray:
         """Where the aims are given, ratios outside them need no tangent."""
         involved = [c for c in self._criteria if aims is None or c.aim in aims]
-        return settle(self._programme, involved, solve, start)
+        return converge(self._programme, involved, solve, start)
 
     def _levels(self, values: np.ndarray) -> dict[str, float]:
         return {objective.name: objective.value(values) for objective in self._objectives}

@@ -9,7 +9,7 @@ import polars as pl
 from almanac.errors import InputError
 from almanac.sample import contracts as drawn
 from almanac.sample.accounts import sample_transactions
-from almanac.sample.contracts import Line, dates, draw, instalments, snapshot
+from almanac.sample.contracts import ProductProfile, dates, draw, instalments, snapshot
 from almanac.sample.market import AS_OF, CURRENCY, HISTORY_MONTHS, market_rate_pct, sample_curves
 
 _ACCOUNTS_SHARE = 0.55
@@ -132,7 +132,7 @@ def _account_totals(flows: pl.DataFrame, days: list[date]) -> dict[date, float]:
 
 
 def _sized(
-    rng: np.random.Generator, line: Line, balance: float, as_of: date, history_months: int
+    rng: np.random.Generator, line: ProductProfile, balance: float, as_of: date, history_months: int
 ) -> pl.DataFrame:
     """Contracts of a line whose balances on `as_of` add up to about `balance`."""
     trial = snapshot(draw(rng, line, 1000, as_of, history_months), line, as_of, as_of)

@@ -7,14 +7,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from almanac.annuity import annuity_balance, annuity_instalment
+from almanac.amounts import Floats
+from almanac.cashflows.annuity import annuity_balance, annuity_instalment
 from almanac.sample.market import HISTORY_MONTHS, market_rate_pct
 
 _RESET_MONTHS = 6
 
 
 @dataclass(frozen=True)
-class Line:
+class ProductProfile:
     """How the contracts of one product are drawn."""
 
     product: str
@@ -30,13 +31,13 @@ class Line:
     """For how long the bank has offered it."""
 
 
-MORTGAGE = Line(
+MORTGAGE = ProductProfile(
     "mortgage", "asset", 150_000, (180, 240, 300, 360), 1.6, "annuity", 1, "30E/360", 0.28
 )
-BUSINESS_LOAN = Line(
+BUSINESS_LOAN = ProductProfile(
     "business_loan", "asset", 200_000, (36, 60, 84), 2.6, "linear", 3, "ACT/360", 0.6
 )
-CONSUMER_LOAN = Line(
+CONSUMER_LOAN = ProductProfile(
     "consumer_loan",
     "asset",
     16_000,
@@ -46,18 +47,28 @@ CONSUMER_LOAN = Line(
     1,
     offered_months=HISTORY_MONTHS,
 )
-GOVERNMENT_BOND = Line("government_bond", "asset", 400_000, (24, 60, 120), 0.1, day_count="ACT/ACT")
-COVERED_BOND = Line("covered_bond", "asset", 300_000, (36, 60, 84), 0.5, day_count="ACT/ACT")
-PLACEMENT = Line("interbank_placement", "asset", 200_000, (1, 3, 6), 0.0, day_count="ACT/360")
-TERM_DEPOSIT = Line(
+GOVERNMENT_BOND = ProductProfile(
+    "government_bond", "asset", 400_000, (24, 60, 120), 0.1, day_count="ACT/ACT"
+)
+COVERED_BOND = ProductProfile(
+    "covered_bond", "asset", 300_000, (36, 60, 84), 0.5, day_count="ACT/ACT"
+)
+PLACEMENT = ProductProfile(
+    "interbank_placement", "asset", 200_000, (1, 3, 6), 0.0, day_count="ACT/360"
+)
+TERM_DEPOSIT = ProductProfile(
     "term_deposit", "liability", 40_000, (3, 6, 12, 24, 36), -0.5, day_count="ACT/365F"
 )
-BORROWING = Line("interbank_borrowing", "liability", 250_000, (1, 3, 12), 0.25, day_count="ACT/360")
-SENIOR_BOND = Line("senior_bond", "liability", 600_000, (60, 84), 1.0, day_count="ACT/ACT")
+BORROWING = ProductProfile(
+    "interbank_borrowing", "liability", 250_000, (1, 3, 12), 0.25, day_count="ACT/360"
+)
+SENIOR_BOND = ProductProfile(
+    "senior_bond", "liability", 600_000, (60, 84), 1.0, day_count="ACT/ACT"
+)
 
 
 def draw(
-    rng: np.random.Generator, line: Line, count: int, as_of: date, history_months: int = 0
+    rng: np.random.Generator, line: ProductProfile, count: int, as_of: date, history_months: int = 0
 ) -> pl.DataFrame:
     """Contracts as they were made, each open at some time in the months of history."""
     term = rng.choice(line.terms_months, count)
@@ -81,7 +92,7 @@ def draw(
     )
 
 
-def snapshot(contracts: pl.DataFrame, line: Line, as_of: date, on: date) -> pl.DataFrame:
+def snapshot(contracts: pl.DataFrame, line: ProductProfile, as_of: date, on: date) -> pl.DataFrame:
     """The contracts open `on` a date, as positions. `number` is their place in `contracts`."""
     months_back = (as_of.year - on.year) * 12 + as_of.month - on.month
     elapsed = pl.col("age_months") - months_back - (pl.col("day") >= on.day).cast(pl.Int64)
@@ -115,7 +126,7 @@ def snapshot(contracts: pl.DataFrame, line: Line, as_of: date, on: date) -> pl.D
     )
 
 
-def instalments(contracts: pl.DataFrame) -> NDArray[np.float64]:
+def instalments(contracts: pl.DataFrame) -> Floats:
     """Annuities rounded up to the cent, as lenders do."""
     exact = annuity_instalment(contracts["amount"], contracts["rate_pct"], contracts["term_months"])
     return np.ceil(100 * exact) / 100
@@ -127,7 +138,7 @@ def dates(as_of: date, months_ahead: NDArray, day: NDArray) -> pl.Series:
     return pl.Series(months.astype("M8[D]")[months_ahead + 600] + day)
 
 
-def _outstanding(live: pl.DataFrame, line: Line) -> pl.Series:
+def _outstanding(live: pl.DataFrame, line: ProductProfile) -> pl.Series:
     balance, elapsed = live["amount"].to_numpy(), live["elapsed"].to_numpy()
     if line.amortization == "annuity":
         balance = annuity_balance(balance, live["rate_pct"], instalments(live), elapsed)

@@ -4,7 +4,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from almanac.amounts import Floats
 
 CURRENCY = "EUR"
 AS_OF = date(2025, 12, 31)
@@ -16,7 +18,7 @@ _LONG_PCT = (3.2, 3.0, 2.8, 3.0, 2.7, 0.9, 1.3, 2.6, 4.4, 6.0)
 _TENORS_MONTHS = (1, 3, 6, 12, 24, 36, 60, 84, 120, 240, 360)
 
 
-def market_rate_pct(years_ago: ArrayLike, tenor_years: ArrayLike) -> NDArray[np.float64]:
+def market_rate_pct(years_ago: ArrayLike, tenor_years: ArrayLike) -> Floats:
     """The trend of the zero rate for a tenor, at a time before the sample's last day."""
     short = np.interp(np.asarray(years_ago), _YEARS_AGO, _SHORT_PCT)
     long = np.interp(np.asarray(years_ago), _YEARS_AGO, _LONG_PCT)

@@ -54,7 +54,7 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from tasks.provenance import code_version
+        from tasks.store.provenance import code_version
 
         print(code_version())
         raise typer.Exit

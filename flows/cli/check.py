@@ -8,7 +8,7 @@ import typer
 from flows.cli.common import Format, FormatOption, WorkspaceOption, print_table, say
 
 if TYPE_CHECKING:
-    from tasks.readers import FileRows
+    from tasks.inputs.readers import FileRows
 
 _ROWS_SHOWN = 20
 
@@ -33,8 +33,8 @@ def check(
     Exits with 2 if the file is refused or any row is not valid.
     """
     from schemas.workspace import Workspace
-    from tasks.config import load_settings
-    from tasks.readers import read_file
+    from tasks.inputs.readers import read_file
+    from tasks.store.config import load_settings
 
     read = read_file(file, load_settings(Workspace.at(workspace)), kind, sheet)
     rows = read.rows

@@ -2,19 +2,18 @@
 
 import importlib
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import redirect_stdout
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from tasks.results import Results
+    from tasks.store.results import Results
 
 
 class Format(StrEnum):
@@ -28,6 +27,14 @@ def iso_date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"{text} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def file_argument(help: str) -> Any:
+    return typer.Argument(exists=True, dir_okay=False, help=help)
+
+
+def file_option(help: str) -> Any:
+    return typer.Option(exists=True, dir_okay=False, help=help)
 
 
 WorkspaceOption = Annotated[
@@ -48,11 +55,9 @@ AsOfOption = Annotated[
 RunOption = Annotated[
     str | None, typer.Option("--run", metavar="ID", help="One run, from `almanac show runs`.")
 ]
+MethodName = Literal["max-min", "max-min-inverse", "additive", "weighted-sum"]
 ProblemArgument = Annotated[
-    Path | None,
-    typer.Argument(
-        exists=True, dir_okay=False, help="A problem file. Default: the workspace's bank."
-    ),
+    Path | None, file_argument("A problem file. Default: the workspace's bank.")
 ]
 FormatOption = Annotated[
     Format, typer.Option("--format", help="With csv or json, only the table is on standard output.")
@@ -66,7 +71,7 @@ def say(message: str) -> None:
 
 def print_table(table: "pl.DataFrame", format: Format, title: str = "") -> None:
     """Prints a table: rounded for people, or unrounded as CSV or JSON."""
-    from tasks.export import to_csv, to_json, to_text
+    from tasks.store.export import to_csv, to_json, to_text
 
     if format is Format.TABLE:
         print(f"{title}\n{to_text(table)}" if title else to_text(table), flush=True)
@@ -81,26 +86,41 @@ def print_notes(results: "Results", format: Format | None = None) -> None:
     for stage, record in results.manifest["stages"].items():
         if record["status"] != "done":
             say(f"{stage} {record['status']}: {record['message']}")
-    for finding in results.scan("data_quality").collect().iter_rows(named=True):
+    for finding in results.read("data_quality").iter_rows(named=True):
         if finding["severity"] == "warning":
             say(f"Warning: {finding['message']}")
-    if count := results.scan("assumptions").collect().height:
+    if count := results.read("assumptions").height:
         say(f"Assumptions: {count}. See `almanac show assumptions --run {results.run_id}`.")
     print(f"Report: {results.report}", file=sys.stdout if format is Format.TABLE else sys.stderr)
 
 
-@contextmanager
-def flow_server(folder: Path | None, preload: str = "flows.lifecycle") -> Iterator[str]:
-    """Readies Prefect for a flow, and gives the workspace's path to pass to it.
+def run_flow(name: str, folder: Path | None, **parameters: Any) -> Any:
+    """Runs the flow of that name in its module, on the workspace, with paths made absolute.
 
-    Import the flow inside this block: Prefect reads its settings when it is first imported.
-    The module `preload` is imported while the server starts.
+    The flow is imported while its server starts, and no sooner: Prefect reads its settings then.
     """
     from schemas.workspace import Workspace
-    from tasks.servers import prefect_for
+    from tasks.runtime.servers import prefect_for
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list):
+            return [plain(item) for item in value]
+        return str(value.resolve()) if isinstance(value, Path) else value
 
     workspace = Workspace.at(folder)
     with redirect_stdout(sys.stderr):
         with prefect_for(workspace):
-            importlib.import_module(preload)
-        yield str(workspace.root)
+            flow = getattr(importlib.import_module(f"flows.{name}"), name)
+        given = {key: plain(value) for key, value in parameters.items()}
+        return flow(workspace=str(workspace.root), **given)
+
+
+def print_results(
+    results: "Results", format: Format, chosen: str | None, titles: dict[str, str]
+) -> None:
+    """The `chosen` table, else for a program the first of `titles`, and for people all of them."""
+    if chosen or format is not Format.TABLE:
+        titles = {chosen or next(iter(titles)): ""}
+    for number, (name, title) in enumerate(titles.items()):
+        print_table(results.read(name), format, "\n" * (number > 0) + title)
+    print_notes(results, format)

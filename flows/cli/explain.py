@@ -1,24 +1,12 @@
 """`almanac explain`."""
 
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    RunOption,
-    WorkspaceOption,
-    print_table,
-)
+from flows.cli import common
 
-
-class Figure(StrEnum):
-    LIQUIDITY_GAP = "liquidity_gap"
-    REPRICING_GAP = "repricing_gap"
-    EVE = "eve"
+Figure = Literal["liquidity_gap", "repricing_gap", "eve"]
 
 
 def explain(
@@ -36,18 +24,18 @@ def explain(
     currency: Annotated[
         str | None, typer.Option(metavar="CODE", help="One currency. Default: the whole bank.")
     ] = None,
-    as_of: AsOfOption = None,
-    run: RunOption = None,
-    workspace: WorkspaceOption = None,
-    format: FormatOption = Format.TABLE,
+    as_of: common.AsOfOption = None,
+    run: common.RunOption = None,
+    workspace: common.WorkspaceOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Trace a gap or a change in value to products, contracts, files and lines."""
     from schemas.workspace import Workspace
-    from tasks.explain import explain as trace
-    from tasks.results import find_run
+    from tasks.stages.explain import explain as trace
+    from tasks.store.results import find_run
 
     results = find_run(Workspace.at(workspace), as_of, run)
     title, rows = trace(
-        results, figure.value, item, product=product, contracts=contracts, currency=currency
+        results, figure, item, product=product, contracts=contracts, currency=currency
     )
-    print_table(rows, format, title)
+    common.print_table(rows, format, title)

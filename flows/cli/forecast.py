@@ -2,20 +2,11 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    WorkspaceOption,
-    flow_server,
-    print_notes,
-    print_table,
-    say,
-)
+from flows.cli import common
 
 Model = StrEnum("Model", "naive seasonal_naive ets arima auto_arima lstm")
 Period = Literal["daily", "weekly", "monthly", "quarterly"]
@@ -23,10 +14,7 @@ Period = Literal["daily", "weekly", "monthly", "quarterly"]
 
 def forecast(
     file: Annotated[
-        Path | None,
-        typer.Argument(
-            exists=True, dir_okay=False, help="Any dated table. Default: the bank's own series."
-        ),
+        Path | None, common.file_argument("Any dated table. Default: the bank's own series.")
     ] = None,
     column: Annotated[
         list[str] | None, typer.Option(metavar="C", help="The column or series. May be repeated.")
@@ -50,28 +38,30 @@ def forecast(
     values: Annotated[
         bool, typer.Option("--values", help="Print the forecasts in place of the scores.")
     ] = False,
-    as_of: AsOfOption = None,
-    workspace: WorkspaceOption = None,
-    format: FormatOption = Format.TABLE,
+    as_of: common.AsOfOption = None,
+    workspace: common.WorkspaceOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Backtest forecasting models on a file or on the bank, and forecast with the best."""
-    with flow_server(workspace) as folder:
-        from flows.forecast import forecast as flow
-
-        path = str(file.resolve()) if file else None
-        models: Any = model  # Typer takes a list of choices only as an enum.
-        results = flow(folder, path, column, horizon, as_of, models, date_column, sum_by, nowcast)
+    options = {"models": model, "date_column": date_column, "sum_by": sum_by, "nowcast": nowcast}
+    results = common.run_flow(
+        "forecast", workspace, file=file, columns=column, horizon=horizon, as_of=as_of, **options
+    )
     name = "nowcast" if nowcast else "forecast"
     table = f"{name}s" if values else f"{name}_scores"
-    print_table(results.scan(table).collect(), format)
-    if format is Format.TABLE and table == "forecast_scores":
+    common.print_table(results.read(table), format)
+    if format is common.Format.TABLE and table == "forecast_scores":
         brief = results.scan("forecasts").select(
             "series", "model", "date", "forecast", "low", "high"
         )
         interval_pct = results.settings.forecast.interval_pct
-        print_table(brief.collect(), format, f"\nForecasts, with {interval_pct:g}% intervals")
+        common.print_table(
+            brief.collect(), format, f"\nForecasts, with {interval_pct:g}% intervals"
+        )
     elif not values:
-        say(f"The {name}s themselves: `almanac show {name}s --run {results.run_id}`, or --values.")
+        common.say(
+            f"The {name}s themselves: `almanac show {name}s --run {results.run_id}`, or --values."
+        )
     for note in results.scan("data_quality").filter(check="forecast_no_skill").collect()["message"]:
-        say(note)
-    print_notes(results, format)
+        common.say(note)
+    common.print_notes(results, format)

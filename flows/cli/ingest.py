@@ -18,8 +18,8 @@ def ingest(
 ) -> None:
     """Load files or folders into the warehouse. Loading a file twice changes nothing."""
     from schemas.workspace import Workspace
-    from tasks.config import load_settings
-    from tasks.ingest.loading import load_paths, raise_if_refused
+    from tasks.inputs.ingest.loading import load_paths, raise_if_refused
+    from tasks.store.config import load_settings
 
     bank = Workspace.at(workspace)
     loaded = load_paths(bank, load_settings(bank), paths or [bank.inbox])

@@ -14,7 +14,7 @@ def init(
 ) -> None:
     """Make a workspace with commented settings. Nothing that is there is overwritten."""
     from schemas.workspace import Workspace
-    from tasks.create import create_workspace
+    from tasks.inputs.create import create_workspace
 
     workspace = Workspace.at(folder)
     create_workspace(workspace, sample)

@@ -1,59 +1,31 @@
 """`almanac optimize`."""
 
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    ProblemArgument,
-    WorkspaceOption,
-    flow_server,
-    print_notes,
-    print_table,
-    say,
-)
-
-if TYPE_CHECKING:
-    from tasks.results import Results
-
-
-class Method(StrEnum):
-    MAX_MIN = "max-min"
-    MAX_MIN_INVERSE = "max-min-inverse"
-    ADDITIVE = "additive"
-    WEIGHTED_SUM = "weighted-sum"
+from flows.cli import common
 
 
 def optimize(
-    problem: ProblemArgument = None,
-    method: Annotated[Method | None, typer.Option(help="Default: all four.")] = None,
+    problem: common.ProblemArgument = None,
+    method: Annotated[common.MethodName | None, typer.Option(help="Default: all four.")] = None,
     return_weight: Annotated[
         float | None,
         typer.Option(min=0, max=1, help="The weight on return; the rest is on risk. Default: 0.5."),
     ] = None,
-    workspace: WorkspaceOption = None,
-    as_of: AsOfOption = None,
-    format: FormatOption = Format.TABLE,
+    workspace: common.WorkspaceOption = None,
+    as_of: common.AsOfOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Propose a balance sheet that weighs return against rate risk."""
-    with flow_server(workspace, "flows.optimize") as folder:
-        from flows.optimize import optimize as flow
+    choice = {"method": method, "return_weight": return_weight}
+    results = common.run_flow("optimize", workspace, problem=problem, as_of=as_of, **choice)
+    common.print_table(results.read("proposals"), format)
+    from tasks.report.advice import recommended, recommended_lines, remarks, what_to_do
 
-        path = str(problem.resolve()) if problem else None
-        results = flow(folder, path, method.value if method else None, return_weight, as_of)
-    print_table(results.scan("proposals").collect(), format)
-    _explain(results, format)
-    print_notes(results, format)
-
-
-def _explain(results: "Results", format: Format) -> None:
-    from tasks.optimisation.summary import recommended, recommended_lines, remarks, what_to_do
-
-    if format is Format.TABLE:
+    if format is common.Format.TABLE:
         method = recommended(results, "proposals")["method"][0]
-        print_table(recommended_lines(results), format, f"\nBy line, under {method}")
-    say("\n".join(["", *filter(None, [what_to_do(results), *remarks(results)])]))
+        common.print_table(recommended_lines(results), format, f"\nBy line, under {method}")
+    common.say("\n".join(["", *filter(None, [what_to_do(results), *remarks(results)])]))
+    common.print_notes(results, format)

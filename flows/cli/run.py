@@ -5,16 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    WorkspaceOption,
-    flow_server,
-    print_notes,
-    print_table,
-    say,
-)
+from flows.cli import common
 
 LIMIT_BREACHED = 3
 
@@ -24,7 +15,7 @@ def run(
         list[Path] | None,
         typer.Argument(exists=True, help="Files or folders to load besides the inbox."),
     ] = None,
-    as_of: AsOfOption = None,
+    as_of: common.AsOfOption = None,
     fail_on_breach: Annotated[
         bool, typer.Option("--fail-on-breach", help="Exit with 3 if a limit is breached.")
     ] = False,
@@ -34,22 +25,21 @@ def run(
     compare_with: Annotated[
         str | None, typer.Option(metavar="RUN", help="The run to explain changes against.")
     ] = None,
-    workspace: WorkspaceOption = None,
-    format: FormatOption = Format.TABLE,
+    workspace: common.WorkspaceOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Run the nightly flow: load, measure, model, report."""
-    with flow_server(workspace, preload="flows.nightly") as folder:
-        from flows.nightly import nightly
-        from tasks.browse import headline_sheet
-        from tasks.limits import breaches
+    results = common.run_flow(
+        "nightly", workspace, paths=paths, as_of=as_of, force=force, compare_with=compare_with
+    )
+    from tasks.report.limits import breaches
+    from tasks.store.browse import headline_sheet
 
-        files = [str(path.resolve()) for path in paths or ()]
-        results = nightly(folder, files, as_of, force, compare_with)
-    table = headline_sheet(results) if format is Format.TABLE else results.headlines
-    print_table(table, format, f"{results.bank}, as of {results.as_of}")
-    breached = breaches(results.scan("limits").collect())
+    table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
+    common.print_table(table, format, f"{results.bank}, as of {results.as_of}")
+    breached = breaches(results.read("limits"))
     for sentence in breached:
-        say(f"Breach: {sentence}")
-    print_notes(results, format)
+        common.say(f"Breach: {sentence}")
+    common.print_notes(results, format)
     if breached and fail_on_breach:
         raise typer.Exit(LIMIT_BREACHED)

@@ -20,8 +20,8 @@ def schedule(
 ) -> None:
     """List the contractual payments of a positions file. Stores nothing."""
     from schemas.workspace import Workspace
-    from tasks.config import load_settings
-    from tasks.rate_risk.schedule import schedule_file
+    from tasks.stages.schedule import schedule_file
+    from tasks.store.config import load_settings
 
     payments, notes = schedule_file(file, as_of, load_settings(Workspace.at(workspace)), curve)
     print_table(payments, format)

@@ -17,7 +17,7 @@ def serve(
 ) -> None:
     """Serve the nightly schedule and both UIs on loopback, until Ctrl-C."""
     from schemas.workspace import Workspace
-    from tasks.serve import serve as serve_workspace
+    from tasks.runtime.serve import serve as serve_workspace
 
     serve_workspace(Workspace.at(workspace), prefect_port, mlflow_port, _print_addresses)
 

@@ -14,8 +14,8 @@ def settings(
 ) -> None:
     """Check almanac.yaml, and list every key with its value, default and meaning."""
     from schemas.workspace import Workspace
-    from tasks.config import load_settings
-    from tasks.settings_reference import settings_table
+    from tasks.store.config import load_settings
+    from tasks.store.settings_reference import settings_table
 
     table = settings_table(load_settings(Workspace.at(workspace)))
     print_table(table.filter(table["key"].str.starts_with(prefix)), format)

@@ -4,25 +4,18 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    RunOption,
-    WorkspaceOption,
-    print_table,
-)
+from flows.cli import common
 
 
 def sql(
     query: Annotated[str, typer.Argument(help="One SELECT over result and warehouse tables.")],
-    as_of: AsOfOption = None,
-    run: RunOption = None,
-    workspace: WorkspaceOption = None,
-    format: FormatOption = Format.TABLE,
+    as_of: common.AsOfOption = None,
+    run: common.RunOption = None,
+    workspace: common.WorkspaceOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Query the results and the warehouse, read-only."""
     from schemas.workspace import Workspace
-    from tasks.user_sql import run_query
+    from tasks.store.user_sql import run_query
 
-    print_table(run_query(Workspace.at(workspace), query, as_of, run), format)
+    common.print_table(run_query(Workspace.at(workspace), query, as_of, run), format)

@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.common import (
-    AsOfOption,
-    Format,
-    FormatOption,
-    WorkspaceOption,
-    flow_server,
-    print_notes,
-    print_table,
-)
+from flows.cli import common
 
 
 def what_if(
@@ -26,24 +18,17 @@ def what_if(
         ),
     ] = None,
     settings: Annotated[
-        Path | None,
-        typer.Option(exists=True, dir_okay=False, help="Settings to lay over almanac.yaml."),
+        Path | None, common.file_option("Settings to lay over almanac.yaml.")
     ] = None,
-    trades: Annotated[
-        Path | None,
-        typer.Option(exists=True, dir_okay=False, help="A positions file of extra trades."),
-    ] = None,
-    as_of: AsOfOption = None,
-    workspace: WorkspaceOption = None,
-    format: FormatOption = Format.TABLE,
+    trades: Annotated[Path | None, common.file_option("A positions file of extra trades.")] = None,
+    as_of: common.AsOfOption = None,
+    workspace: common.WorkspaceOption = None,
+    format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Try changed settings or extra trades against the published run, which stays as it is."""
-    with flow_server(workspace, preload="flows.what_if") as folder:
-        from flows.what_if import what_if as flow
-
-        files = [str(path.resolve()) if path else None for path in (settings, trades)]
-        results = flow(folder, changes, files[0], files[1], as_of)
-    table = results.scan("what_if").collect()
-    shown = table.drop("name") if format is Format.TABLE else table
-    print_table(shown, format, f"{results.bank}, as of {results.as_of}: what if")
-    print_notes(results, format)
+    files = {"settings_file": settings, "trades_file": trades}
+    results = common.run_flow("what_if", workspace, changes=changes, as_of=as_of, **files)
+    table = results.read("what_if")
+    shown = table.drop("name") if format is common.Format.TABLE else table
+    common.print_table(shown, format, f"{results.bank}, as of {results.as_of}: what if")
+    common.print_notes(results, format)

@@ -14,7 +14,7 @@ def withdraw(
 ) -> None:
     """Take back a load. Rows that another load also holds stay, and so does the record."""
     from schemas.workspace import Workspace
-    from tasks.ingest import withdraw_load
+    from tasks.inputs.ingest import withdraw_load
 
     gone = withdraw_load(Workspace.at(workspace), load, reason)
     say(f"Withdrew load {gone.load_id}: {gone.file}, {gone.rows_read:,} rows of {gone.kind}.")

@@ -6,8 +6,8 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from schemas.settings.base import Strict
-from schemas.settings.optimisation import Method, Range, RatioName
+from almanac.settings.base import Strict
+from almanac.settings.optimisation import Method, Range, RatioName
 
 CLASSES = {
     "asset": ("cash", "interbank", "investment", "loan", "other"),

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, model_validator
 
-from schemas.settings.base import Strict
-from schemas.settings.funding import InstrumentTerms
+from almanac.settings.base import Strict
+from almanac.settings.funding import InstrumentTerms
 
 
 def _as_triple(gap: Any) -> Any:

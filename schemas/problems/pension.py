@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
 from almanac.pension.cover import Fund, Policy
-from schemas.settings.base import Strict
-from schemas.settings.optimisation import Method
+from almanac.settings.base import Strict
+from almanac.settings.optimisation import Method
 
 
 def _as_list(value: Any) -> Any:

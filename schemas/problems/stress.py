@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from almanac.dynamics import AgeProfile, Bank, TermClass
 from almanac.dynamics.bank import steady_inflow
-from schemas.settings.base import Strict
-from schemas.settings.liquidity import Percent, StressPlan
+from almanac.settings.base import Strict
+from almanac.settings.liquidity import Percent, StressPlan
 
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 SignedAmount = Annotated[float, Field(ge=-1e18, le=1e18)]

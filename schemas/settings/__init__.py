@@ -2,29 +2,20 @@
 
 from pydantic import Field
 
-from schemas.settings.base import Strict
-from schemas.settings.book import BookSettings, BookTerms
+from almanac.settings.base import Strict
+from almanac.settings.book import BookSettings
+from almanac.settings.funding import FundingSettings
+from almanac.settings.limits import Limits
+from almanac.settings.liquidity import DepositSettings, LiquiditySettings, StressSettings
+from almanac.settings.optimisation import Method, OptimisationSettings
+from almanac.settings.products import Product, product_terms
+from almanac.settings.rate_risk import RateRiskSettings
 from schemas.settings.forecast import ForecastSettings
-from schemas.settings.funding import FundingSettings
 from schemas.settings.ingest import IngestSettings, Source
-from schemas.settings.limits import Limits
-from schemas.settings.liquidity import (
-    DepositSettings,
-    LiquiditySettings,
-    LiquidityTerms,
-    StressSettings,
-)
 from schemas.settings.operations import OperationsSettings
 from schemas.settings.oprisk import OpriskSettings
-from schemas.settings.optimisation import OptimisationSettings, TradingTerms
-from schemas.settings.rate_risk import BehaviourTerms, RateRiskSettings
-from schemas.settings.standard_products import STANDARD_PRODUCTS
 
-__all__ = ["Product", "Settings"]
-
-
-class Product(TradingTerms, LiquidityTerms, BehaviourTerms, BookTerms):
-    """What the bank knows of a product that its files do not say."""
+__all__ = ["Method", "Product", "Settings"]
 
 
 class Settings(Strict):
@@ -53,8 +44,4 @@ class Settings(Strict):
     operations: OperationsSettings = OperationsSettings()
 
     def product(self, name: str) -> Product:
-        """The terms of a product: its entry, over its standard terms, over the defaults."""
-        own = self.products.get(name) or Product()
-        if name not in STANDARD_PRODUCTS:
-            return own
-        return Product.model_validate(STANDARD_PRODUCTS[name] | own.model_dump(exclude_unset=True))
+        return product_terms(self.products, name)

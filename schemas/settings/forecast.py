@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from schemas.settings.base import Strict
+from almanac.settings.base import Strict
 
 ModelName = Literal["naive", "seasonal_naive", "ets", "arima", "auto_arima", "lstm"]
 BankSeries = Literal["deposits", "withdrawals", "net_flow", "lending", "rates", "prices"]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field, PositiveInt, field_validator
 
-from schemas.settings.base import Strict
+from almanac.settings.base import Strict
 
 Kind = Literal[
     "transactions", "loans", "positions", "curves", "fx_rates", "prices", "loss_scenarios"

@@ -7,7 +7,7 @@ from typing import Annotated
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
-from schemas.settings.base import Strict
+from almanac.settings.base import Strict
 
 
 class OperationsSettings(Strict):

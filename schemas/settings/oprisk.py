@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
-from schemas.settings.base import Strict
+from almanac.settings.base import Strict
 
 if TYPE_CHECKING:
     from almanac.fuzzy import Mamdani, Trapezoid

@@ -6,26 +6,28 @@ from typing import Annotated
 import pandera.polars as pa
 import polars as pl
 
-MONEY = pl.Decimal(38, 2)
+from almanac.book.book import MONEY
+from schemas.tables.base import Table
+
 Money = Annotated[pl.Decimal, MONEY.precision, MONEY.scale]
 
 
-class BalanceSheet(pa.DataFrameModel):
-    """Also `off_balance_sheet`. `amount` is in `currency`; `reporting_amount` is converted."""
+class BalanceSheet(Table, key="side product currency", names="balance_sheet off_balance_sheet"):
+    """`amount` is in `currency`; `reporting_amount` is converted."""
 
     side: str = pa.Field(isin=["asset", "liability", "equity", "off_balance"])
     product: str
     currency: str
     amount: Money
-    reporting_amount: float
     product_class: str
     contracts: int = pa.Field(ge=1)
+    reporting_amount: float
 
 
-class FlowTable(pa.DataFrameModel):
+class FlowTable(Table, key="bucket"):
     """Flows by days since the first record, in the reporting currency."""
 
-    bucket: str = pa.Field(unique=True)
+    bucket: str
     first_day: int = pa.Field(ge=1)
     last_day: int = pa.Field(nullable=True)
     deposits: Money = pa.Field(ge=0)
@@ -36,7 +38,7 @@ class FlowTable(pa.DataFrameModel):
     cumulative_mismatch_pct: float = pa.Field(nullable=True)
 
 
-class AccountSurplus(pa.DataFrameModel):
+class AccountSurplus(Table, key="account_id currency bucket"):
     """An account's mean deposit less its mean withdrawal, by bucket and `overall`."""
 
     account_id: str
@@ -49,7 +51,7 @@ class AccountSurplus(pa.DataFrameModel):
     surplus: float
 
 
-class BalanceBreaks(pa.DataFrameModel):
+class BalanceBreaks(Table, key="account_id currency"):
     """Accounts whose flows do not add up to the balances reported: where it first shows."""
 
     account_id: str
@@ -61,7 +63,7 @@ class BalanceBreaks(pa.DataFrameModel):
     last_difference: float
 
 
-class SecuritiesValue(pa.DataFrameModel):
+class SecuritiesValue(Table, key="product currency"):
     """Investments at book, at the modelled value and, where the files give it, as reported."""
 
     product: str

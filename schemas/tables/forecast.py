@@ -4,10 +4,12 @@ import datetime
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
+
 STATUSES = ["scored", "not_run", "failed"]
 
 
-class Forecasts(pa.DataFrameModel):
+class Forecasts(Table, key="series date"):
     """The chosen model's forecast. A level is the value on `date`; a flow, the period's sum."""
 
     series: str
@@ -25,7 +27,7 @@ class Forecasts(pa.DataFrameModel):
     currency: str = pa.Field(nullable=True)
 
 
-class ForecastScores(pa.DataFrameModel):
+class ForecastScores(Table, key="series model"):
     """A row a series and candidate. One that was not run, or failed, says why in `note`."""
 
     series: str
@@ -40,7 +42,7 @@ class ForecastScores(pa.DataFrameModel):
     note: str
 
 
-class ForecastHistory(pa.DataFrameModel):
+class ForecastHistory(Table, key="series date"):
     """The latest periods of each series, as the models saw them."""
 
     series: str
@@ -48,7 +50,7 @@ class ForecastHistory(pa.DataFrameModel):
     value: float
 
 
-class ForecastOutturns(pa.DataFrameModel):
+class ForecastOutturns(Table, key="series origin date"):
     """Each forecast of an earlier night whose date has come."""
 
     series: str
@@ -65,10 +67,10 @@ class ForecastOutturns(pa.DataFrameModel):
     covered: bool = pa.Field(nullable=True)
 
 
-class ForecastTrackRecord(pa.DataFrameModel):
+class ForecastTrackRecord(Table, key="series"):
     """The outturns summed up by series."""
 
-    series: str = pa.Field(unique=True)
+    series: str
     forecasts: int = pa.Field(ge=1)
     rmse: float = pa.Field(ge=0)
     naive_rmse: float = pa.Field(ge=0)
@@ -76,7 +78,7 @@ class ForecastTrackRecord(pa.DataFrameModel):
     coverage_pct: float = pa.Field(ge=0, le=100, nullable=True)
 
 
-class NowcastScores(pa.DataFrameModel):
+class NowcastScores(Table, key="series model"):
     """Errors in a day's close, given that day's open, high and low."""
 
     series: str
@@ -89,7 +91,7 @@ class NowcastScores(pa.DataFrameModel):
     note: str
 
 
-class Nowcasts(pa.DataFrameModel):
+class Nowcasts(Table, key="series date model"):
     """Each model's estimate of each scored day's close."""
 
     series: str

@@ -2,11 +2,13 @@
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class FundingGap(pa.DataFrameModel):
+
+class FundingGap(Table, key="bucket"):
     """The fuzzy gap. For a bank, `likely` is the sum of the seven columns before `low`."""
 
-    bucket: str = pa.Field(unique=True)
+    bucket: str
     last_day: int
     liquidity_gap: float | None
     cash_in_hand: float | None
@@ -20,7 +22,7 @@ class FundingGap(pa.DataFrameModel):
     high: float
 
 
-class FundingPlan(pa.DataFrameModel):
+class FundingPlan(Table, key="bucket instrument maturity_bucket"):
     """One deal a row. Interest paid is negative."""
 
     bucket: str
@@ -34,10 +36,10 @@ class FundingPlan(pa.DataFrameModel):
     interest: float
 
 
-class FundingCash(pa.DataFrameModel):
+class FundingCash(Table, key="bucket"):
     """Each bucket's cash equation, with the gap at the low end of the plan's α-cut."""
 
-    bucket: str = pa.Field(unique=True)
+    bucket: str
     last_day: int
     brought_forward: float
     gap: float
@@ -50,10 +52,10 @@ class FundingCash(pa.DataFrameModel):
     unfunded: float = pa.Field(ge=0)
 
 
-class FundingSafety(pa.DataFrameModel):
+class FundingSafety(Table, key="alpha"):
     """The best plan at each α. Where none keeps the buffer, it has no earnings."""
 
-    alpha: float = pa.Field(ge=0, le=1, unique=True)
+    alpha: float = pa.Field(ge=0, le=1)
     chosen: bool
     final_surplus: float = pa.Field(nullable=True)
     net_interest: float = pa.Field(nullable=True)

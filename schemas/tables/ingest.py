@@ -5,11 +5,13 @@ from datetime import date
 import pandera.polars as pa
 import polars as pl
 
+from schemas.tables.base import Table
 
-class Loads(pa.DataFrameModel):
+
+class Loads(Table, key="load_id"):
     """The warehouse's `loads` without its clock times, so that equal runs publish equal tables."""
 
-    load_id: pl.Int32 = pa.Field(unique=True)
+    load_id: pl.Int32
     file: str
     sheet: str = pa.Field(nullable=True)
     kind: str
@@ -26,9 +28,6 @@ class Loads(pa.DataFrameModel):
     replaced_by: pl.Int32 = pa.Field(nullable=True)
     reason: str = pa.Field(nullable=True)
 
-    class Config:
-        strict = "filter"
-
     @pa.dataframe_check
     @classmethod
     def every_row_is_accounted_for(cls, data: pa.PolarsData) -> pl.LazyFrame:
@@ -36,7 +35,7 @@ class Loads(pa.DataFrameModel):
         return data.lazyframe.select(pl.col("rows_read") == fates)
 
 
-class Quarantine(pa.DataFrameModel):
+class Quarantine(Table, key=""):
     """One row for each row of a live load that was not valid."""
 
     file: str

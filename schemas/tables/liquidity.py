@@ -2,11 +2,13 @@
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class DepositEstimates(pa.DataFrameModel):
-    """`deposit_behaviour`: what history shows, uncapped. Null where it could not be measured."""
 
-    product: str = pa.Field(unique=True)
+class DepositEstimates(Table, key="product", names="deposit_behaviour"):
+    """What history shows, uncapped. Null where it could not be measured."""
+
+    product: str
     balance: float
     source: str = pa.Field(isin=["measured", "setting", "default"])
     months: int = pa.Field(ge=0)
@@ -18,7 +20,7 @@ class DepositEstimates(pa.DataFrameModel):
     note: str
 
 
-class DepositRetention(pa.DataFrameModel):
+class DepositRetention(Table, key="product month"):
     product: str
     month: int = pa.Field(ge=0, le=12)
     all_accounts_pct: float = pa.Field(ge=0)
@@ -26,9 +28,14 @@ class DepositRetention(pa.DataFrameModel):
     undrawn_pct: float = pa.Field(ge=0, le=100)
 
 
-class Weights(pa.DataFrameModel):
-    """Amounts after their factors and before any cap."""
+class LiquidityLines(Table, key="side product category"):
+    """From `level_1` on, the amounts are after their factors and before any cap."""
 
+    side: str = pa.Field(isin=["asset", "liability", "equity", "off_balance"])
+    product: str
+    category: str
+    balance: float
+    market_value: float
     level_1: float
     level_2a: float
     level_2b: float
@@ -38,25 +45,24 @@ class Weights(pa.DataFrameModel):
     required_funding: float
 
 
-class LiquidityLines(Weights):
-    side: str = pa.Field(isin=["asset", "liability", "equity", "off_balance"])
-    product: str
-    category: str
-    balance: float
-    market_value: float
-
-
-class LiquidityRatios(Weights):
-    currency: str = pa.Field(unique=True)
+class LiquidityRatios(Table, key="currency"):
+    currency: str
     lcr_pct: float = pa.Field(nullable=True)
     nsfr_pct: float = pa.Field(nullable=True)
     liquid_assets: float
     net_outflows: float
     unclassified: float = pa.Field(ge=0)
+    level_1: float
+    level_2a: float
+    level_2b: float
+    outflows: float
+    inflows: float
+    available_funding: float
+    required_funding: float
 
 
-class RbiStatement(pa.DataFrameModel):
-    bucket: str = pa.Field(unique=True)
+class RbiStatement(Table, key="bucket"):
+    bucket: str
     inflows: float
     outflows: float
     gap: float
@@ -66,10 +72,10 @@ class RbiStatement(pa.DataFrameModel):
     status: str = pa.Field(isin=["within", "breach"], nullable=True)
 
 
-class SurvivalHorizons(pa.DataFrameModel):
-    """`survival`. The amounts are those of the first 30 days."""
+class SurvivalHorizons(Table, key="scenario", names="survival"):
+    """The amounts are those of the first 30 days."""
 
-    scenario: str = pa.Field(unique=True)
+    scenario: str
     survival_days: int = pa.Field(ge=0)
     cash_days: int = pa.Field(ge=0)
     horizon_days: int = pa.Field(ge=30)
@@ -78,7 +84,7 @@ class SurvivalHorizons(pa.DataFrameModel):
     sale_loss: float
 
 
-class SurvivalPaths(pa.DataFrameModel):
+class SurvivalPaths(Table, key="scenario day"):
     scenario: str
     day: int = pa.Field(ge=0)
     outflows: float

@@ -4,13 +4,14 @@ from functools import partial
 
 import pandera.polars as pa
 
-TOTAL = "total"
+from schemas.tables.base import Table
 
+TOTAL = "total"
 _degree = partial(pa.Field, ge=0, le=1)
 
 
-class OperationalRisk(pa.DataFrameModel):
-    """The α-cuts asked for. `oprisk_membership` has the same columns, at every 0.05."""
+class OperationalRisk(Table, key="scenario alpha", names="operational_risk oprisk_membership"):
+    """The α-cuts asked for. `oprisk_membership` has them at every 0.05."""
 
     scenario: str
     alpha: float = _degree()
@@ -19,11 +20,11 @@ class OperationalRisk(pa.DataFrameModel):
     high: float = pa.Field(ge=0)
 
 
-class OpriskRanking(pa.DataFrameModel):
+class OpriskRanking(Table, key="scenario"):
     """Scenarios by centroid, with the possibility and necessity of exceeding the appetite."""
 
     rank: int = pa.Field(nullable=True)
-    scenario: str = pa.Field(unique=True)
+    scenario: str
     assessors: int = pa.Field(nullable=True)
     centroid: float = pa.Field(ge=0)
     appetite: float = pa.Field(nullable=True)
@@ -31,15 +32,15 @@ class OpriskRanking(pa.DataFrameModel):
     necessity: float = _degree(nullable=True)
 
 
-class RiskScores(pa.DataFrameModel):
-    scenario: str = pa.Field(unique=True)
+class RiskScores(Table, key="scenario"):
+    scenario: str
     inputs: str
     score: float
     level: str
     rules_fired: str
 
 
-class RiskRules(pa.DataFrameModel):
+class RiskRules(Table, key=""):
     """The rules behind each score."""
 
     scenario: str
@@ -47,7 +48,7 @@ class RiskRules(pa.DataFrameModel):
     strength: float = _degree()
 
 
-class RiskMatrixGrid(pa.DataFrameModel):
+class RiskMatrixGrid(Table, key="x y", names="risk_matrix"):
     """Scores over the first two inputs, with any others at the middle of their range."""
 
     x_input: str

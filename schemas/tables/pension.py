@@ -2,11 +2,13 @@
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class PensionMatching(pa.DataFrameModel):
+
+class PensionMatching(Table, key="portfolio"):
     """The compromise, between the best portfolio for each objective alone."""
 
-    portfolio: str = pa.Field(unique=True)
+    portfolio: str
     chosen: bool
     initial_cash: float
     equities: float = pa.Field(ge=0)
@@ -16,10 +18,10 @@ class PensionMatching(pa.DataFrameModel):
     mismatch_satisfaction: float = pa.Field(ge=0, le=1)
 
 
-class PensionTrades(pa.DataFrameModel):
+class PensionTrades(Table, key="bond"):
     """Face values. The price is for 100 of face value."""
 
-    bond: str = pa.Field(unique=True)
+    bond: str
     price: float = pa.Field(gt=0)
     held: float = pa.Field(ge=0)
     bought: float = pa.Field(ge=0)
@@ -27,7 +29,7 @@ class PensionTrades(pa.DataFrameModel):
     holding: float = pa.Field(ge=0)
 
 
-class PensionYears(pa.DataFrameModel):
+class PensionYears(Table, key="scenario year"):
     """The chosen portfolio at the end of each year of each scenario."""
 
     scenario: str
@@ -44,15 +46,15 @@ class PensionYears(pa.DataFrameModel):
     shortfall: float = pa.Field(ge=0)
 
 
-class _Simulated(pa.DataFrameModel):
+class _Simulated(Table):
     simulation: str = pa.Field(isin=["monte_carlo", "historical"])
     mix: str = pa.Field(isin=["fixed", "variable"])
-    paths: int = pa.Field(ge=1)
 
 
-class CoverSummary(_Simulated):
+class CoverSummary(_Simulated, key="simulation mix"):
     """Means and shares are over every year of every path."""
 
+    paths: int = pa.Field(ge=1)
     mean_cover_pct: float
     low_cover_pct: float
     mean_premium_pct: float
@@ -64,8 +66,9 @@ class CoverSummary(_Simulated):
     slow_recovery_years: int = pa.Field(nullable=True)
 
 
-class CoverPercentiles(_Simulated):
+class CoverPercentiles(_Simulated, key="simulation mix year percentile"):
     year: int = pa.Field(ge=0)
+    paths: int = pa.Field(ge=1)
     percentile: float = pa.Field(ge=0, le=100)
     nominal_cover_pct: float
     real_cover_pct: float
@@ -73,10 +76,11 @@ class CoverPercentiles(_Simulated):
     benefit_cut_pct: float
 
 
-class CoverRules(_Simulated):
+class CoverRules(_Simulated, key="simulation mix year"):
     """The share of paths that miss each rule in a year, and that have recovered by then."""
 
     year: int = pa.Field(ge=0)
+    paths: int = pa.Field(ge=1)
     below_minimum_pct: float
     below_target_pct: float
     plan_overdue_pct: float

@@ -2,11 +2,13 @@
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class Proposals(pa.DataFrameModel):
+
+class Proposals(Table, key="method"):
     """`risk` is in years for `duration_gap` and is an amount for the other measures."""
 
-    method: str = pa.Field(unique=True)
+    method: str
     return_weight: float = pa.Field(ge=0, le=1, nullable=True)
     roe_pct: float
     risk: float = pa.Field(ge=0, nullable=True)
@@ -16,7 +18,7 @@ class Proposals(pa.DataFrameModel):
     recommended: bool
 
 
-class ProposalLines(pa.DataFrameModel):
+class ProposalLines(Table, key="method side line"):
     """From `today` to `amount`. A problem file has no today."""
 
     method: str
@@ -28,7 +30,7 @@ class ProposalLines(pa.DataFrameModel):
     change: float = pa.Field(nullable=True)
 
 
-class ProposalLimits(pa.DataFrameModel):
+class ProposalLimits(Table, key="method limit direction"):
     """`shadow_price` is points of return on equity per unit of easing, where the limit binds."""
 
     method: str
@@ -44,21 +46,21 @@ class ProposalLimits(pa.DataFrameModel):
     explanation: str = pa.Field(nullable=True)
 
 
-class ProposalPayoff(pa.DataFrameModel):
+class ProposalPayoff(Table, key="first"):
     """What each aim achieves when it is put first."""
 
-    first: str = pa.Field(unique=True)
+    first: str
     roe_pct: float
     risk: float = pa.Field(nullable=True)
 
 
-class ProposalFrontier(pa.DataFrameModel):
-    point: int = pa.Field(ge=1, unique=True)
+class ProposalFrontier(Table, key="point"):
+    point: int = pa.Field(ge=1)
     roe_pct: float
     risk: float = pa.Field(ge=0)
 
 
-class ProposalTrades(pa.DataFrameModel):
+class ProposalTrades(Table, key="method description"):
     """`amount` is book value or notional; `income` is the change in a year's interest."""
 
     method: str
@@ -74,7 +76,7 @@ class ProposalTrades(pa.DataFrameModel):
     realised_gain: float
 
 
-class ProposalProof(pa.DataFrameModel):
+class ProposalProof(Table, key="method figure"):
     """What the optimiser promised, beside what the cash-flow engine makes of the contracts."""
 
     method: str

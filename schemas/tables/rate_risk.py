@@ -1,14 +1,31 @@
 """Gaps, durations, economic value and interest income."""
 
-from typing import Any
-
 import pandera.polars as pa
 import polars as pl
 
-from schemas.tables.rows import column_types, from_rows
+from schemas.tables.base import Table
 
 
-class LiquidityGap(pa.DataFrameModel):
+class Ladder(Table, key="scenario currency side product product_class kind day"):
+    """The cash flows that every measure rests on: see `almanac.cashflows.ladder`. Not published."""
+
+    scenario: str
+    currency: str
+    side: str = pa.Field(isin=["asset", "liability", "equity", "off_balance"])
+    product: str
+    product_class: str
+    kind: str = pa.Field(isin=["fixed", "floating", "open", "undated"])
+    day: pl.Int32 = pa.Field(ge=0, nullable=True)
+    principal: float
+    interest: float
+    repricing: float
+    valued: float
+    slotted: float
+    income: float
+    yearly_interest: float
+
+
+class LiquidityGap(Table, key="currency bucket"):
     """Expected principal and interest by payment date, with the contractual view beside it."""
 
     bucket: str
@@ -28,7 +45,7 @@ class LiquidityGap(pa.DataFrameModel):
     last_day: int = pa.Field(nullable=True)
 
 
-class RepricingGap(pa.DataFrameModel):
+class RepricingGap(Table, key="currency bucket"):
     """Principal by repricing date. `liabilities` includes equity, which is not sensitive."""
 
     bucket: str
@@ -44,7 +61,7 @@ class RepricingGap(pa.DataFrameModel):
     last_day: int = pa.Field(nullable=True)
 
 
-class Durations(pa.DataFrameModel):
+class Durations(Table, key="currency side product"):
     """`dv01` is the bank's gain from a rise of 1 bp, and `dv01_change` how that rise changes it."""
 
     side: str = pa.Field(isin=["asset", "liability", "off_balance"])
@@ -60,7 +77,7 @@ class Durations(pa.DataFrameModel):
     dv01_change: float
 
 
-class DurationGap(pa.DataFrameModel):
+class DurationGap(Table, key="currency"):
     """On market values. The gaps include swaps."""
 
     currency: str
@@ -75,7 +92,7 @@ class DurationGap(pa.DataFrameModel):
     convexity_gap: float = pa.Field(nullable=True)
 
 
-class ByScenario(pa.DataFrameModel):
+class ByScenario(Table, key="scenario currency", names="eve eve_standardised nii"):
     """`change` is shocked less base, so a loss is negative."""
 
     scenario: str
@@ -84,7 +101,7 @@ class ByScenario(pa.DataFrameModel):
     change: float
 
 
-class ByProduct(pa.DataFrameModel):
+class ByProduct(Table, key="scenario currency side product", names="eve_by_product nii_by_product"):
     """Each product's contribution: a liability's is negative."""
 
     scenario: str
@@ -95,7 +112,7 @@ class ByProduct(pa.DataFrameModel):
     change: float
 
 
-class EveEstimates(pa.DataFrameModel):
+class EveEstimates(Table, key="scenario currency"):
     """First- and second-order estimates of the change in economic value, and the change."""
 
     scenario: str
@@ -106,7 +123,7 @@ class EveEstimates(pa.DataFrameModel):
     full_revaluation: float
 
 
-class KeyRates(pa.DataFrameModel):
+class KeyRates(Table, key="currency tenor_years"):
     """The rows of a currency add up to its DV01."""
 
     currency: str
@@ -115,7 +132,7 @@ class KeyRates(pa.DataFrameModel):
     dv01: float
 
 
-class OutlierTests(pa.DataFrameModel):
+class OutlierTests(Table, key="test scenario"):
     """In the reporting currency. `outlier` is null where the rules set no limit."""
 
     test: str = pa.Field(isin=["eve", "nii"])
@@ -126,7 +143,7 @@ class OutlierTests(pa.DataFrameModel):
     outlier: bool = pa.Field(nullable=True)
 
 
-class YieldCurves(pa.DataFrameModel):
+class YieldCurves(Table, key="currency scenario tenor_years"):
     """Continuous zero rates."""
 
     currency: str
@@ -135,10 +152,10 @@ class YieldCurves(pa.DataFrameModel):
     zero_rate_pct: float
 
 
-class ProductBehaviour(pa.DataFrameModel):
+class ProductBehaviour(Table, key="product", names="behaviour"):
     """What was applied to each product that departs from its contracts, after the caps."""
 
-    product: str = pa.Field(unique=True)
+    product: str
     source: str = pa.Field(isin=["measured", "setting", "default"])
     deposit_category: str = pa.Field(nullable=True)
     stable_share_pct: float = pa.Field(nullable=True)
@@ -149,29 +166,3 @@ class ProductBehaviour(pa.DataFrameModel):
     life_capped: bool = pa.Field(nullable=True)
     prepayment_pct: float
     early_redemption_pct: float
-
-
-MODELS: dict[str, type[pa.DataFrameModel]] = {
-    "liquidity_gap": LiquidityGap,
-    "repricing_gap": RepricingGap,
-    "durations": Durations,
-    "duration_gap": DurationGap,
-    "eve": ByScenario,
-    "eve_standardised": ByScenario,
-    "eve_by_product": ByProduct,
-    "eve_estimates": EveEstimates,
-    "key_rates": KeyRates,
-    "nii": ByScenario,
-    "nii_by_product": ByProduct,
-    "outlier_tests": OutlierTests,
-}
-
-
-def checked(
-    model: type[pa.DataFrameModel], table: pl.DataFrame | list[dict[str, Any]]
-) -> pl.DataFrame:
-    """The model's columns of a table or of rows, in its order and types, validated."""
-    if isinstance(table, list):
-        return from_rows(model, table)
-    types = column_types(model)
-    return model.validate(table.select(pl.col(name).cast(kind) for name, kind in types.items()))

@@ -1,14 +1,46 @@
-"""The tables of limits, of why figures moved, and of a what-if."""
+"""What is gathered from every stage; limits; why figures moved; and a what-if."""
 
 from datetime import date
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class LimitsTable(pa.DataFrameModel):
-    """`limits`: each headline that has a limit, in that headline's unit."""
 
-    name: str = pa.Field(unique=True)
+class Headlines(Table, key="name"):
+    name: str
+    label: str
+    value: float = pa.Field(nullable=True)
+    unit: str
+    stage: str
+
+
+class Assumptions(Table, key="name value reason setting"):
+    name: str
+    value: str
+    reason: str
+    setting: str
+    stage: str
+
+
+class DataQuality(Table, key="check severity message count"):
+    check: str
+    severity: str = pa.Field(isin=["info", "warning"])
+    message: str
+    count: int = pa.Field(nullable=True)
+    stage: str
+
+
+class Stages(Table, key="stage"):
+    stage: str
+    status: str = pa.Field(isin=["done", "skipped", "failed"])
+    message: str
+
+
+class LimitsTable(Table, key="name", names="limits"):
+    """Each headline that has a limit, in that headline's unit."""
+
+    name: str
     label: str
     unit: str
     value: float = pa.Field(nullable=True)
@@ -19,8 +51,8 @@ class LimitsTable(pa.DataFrameModel):
     source: str = pa.Field(isin=["setting", "default"])
 
 
-class Changes(pa.DataFrameModel):
-    """`changes`: earlier + the five parts = current, for each scenario or bucket."""
+class Changes(Table, key="measure item"):
+    """Earlier + the five parts = current, for each scenario or bucket."""
 
     measure: str = pa.Field(isin=["eve_change", "liquidity_gap", "repricing_gap"])
     item: str
@@ -36,10 +68,10 @@ class Changes(pa.DataFrameModel):
     earlier_run: str
 
 
-class Comparison(pa.DataFrameModel):
-    """`what_if`: each headline as published and as it would be."""
+class Comparison(Table, key="name", names="what_if"):
+    """Each headline as published and as it would be."""
 
-    name: str = pa.Field(unique=True)
+    name: str
     label: str
     unit: str
     published: float = pa.Field(nullable=True)
@@ -48,8 +80,8 @@ class Comparison(pa.DataFrameModel):
     status: str = pa.Field(nullable=True)
 
 
-class Suppositions(pa.DataFrameModel):
-    """`suppositions`: the settings that a what-if changed, and its trades by product."""
+class Suppositions(Table, key=""):
+    """The settings that a what-if changed, and its trades by product."""
 
     item: str
     published: str

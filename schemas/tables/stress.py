@@ -2,8 +2,10 @@
 
 import pandera.polars as pa
 
+from schemas.tables.base import Table
 
-class StressClasses(pa.DataFrameModel):
+
+class StressClasses(Table, key=""):
     """The parameters that the model ran on."""
 
     side: str = pa.Field(isin=["asset", "liability"])
@@ -16,7 +18,7 @@ class StressClasses(pa.DataFrameModel):
     floating_pct: float
 
 
-class Balances(pa.DataFrameModel):
+class Balances(Table):
     month: int = pa.Field(ge=0)
     loans: float
     securities: float
@@ -37,35 +39,35 @@ class Ending(Balances):
     equity_out_day: int = pa.Field(ge=0, nullable=True)
 
 
-class ByScenario(pa.DataFrameModel):
+class ByScenario(Table):
     scenario: str
 
 
-class BySweep(pa.DataFrameModel):
+class BySweep(Table):
     parameter: str
     value: float
 
 
-class StressScenarios(Ending, ByScenario):
-    """`stress_scenarios`."""
+class StressScenarios(Ending, ByScenario, key="scenario"):
+    """Where each scenario ends."""
 
 
-class StressPaths(Balances, ByScenario):
-    """`stress_paths`."""
+class StressPaths(Balances, ByScenario, key="scenario month"):
+    """Each scenario month by month."""
 
 
-class StressSweeps(Ending, BySweep):
-    """`stress_sweeps`."""
+class StressSweeps(Ending, BySweep, key="parameter value"):
+    """Where each value of a sweep ends."""
 
 
-class StressSweepPaths(Balances, BySweep):
-    """`stress_sweep_paths`."""
+class StressSweepPaths(Balances, BySweep, key="parameter value month"):
+    """Each value of a sweep month by month."""
 
 
-class ReverseStress(pa.DataFrameModel):
+class ReverseStress(Table, key="test"):
     """`value` is null where no stress in the range searched breaks the bank."""
 
-    test: str = pa.Field(unique=True)
+    test: str
     value: float = pa.Field(nullable=True)
     unit: str = pa.Field(isin=["pct", "bp"])
     meaning: str

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tasks.results import Results
+    from tasks.store.results import Results
 
 
 def write_report(results: "Results") -> Path:
     """Writes `report.html`, `report.xlsx` and `charts/` into the run's folder."""
-    # Imported late: the terminal uses `tasks.report.format`, and must not wait for matplotlib.
+    # Imported late: the terminal uses this package's sentences, and must not wait for matplotlib.
     from tasks.report.excel import write_pack
     from tasks.report.page import write_page
 

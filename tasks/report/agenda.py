@@ -3,8 +3,8 @@
 import importlib
 from dataclasses import dataclass
 
-from schemas.sections import Section
-from tasks.results import NIGHTLY, Results
+from schemas.sections import Block
+from tasks.store.results import NIGHTLY, Results
 
 WHAT_IF = "what-if"
 
@@ -23,7 +23,7 @@ AGENDA = (
     Item("changes", "Why it moved", "changes"),
     Item("balance_sheet", "Balance sheet", "book"),
     Item("liquidity_gap", "Liquidity gap", "rate_risk"),
-    Item("liquidity_ratios", "Liquidity ratios", "liquidity"),
+    Item("liquidity_ratios", "Liquidity ratios and survival", "liquidity"),
     Item("rate_risk", "Interest-rate risk", "rate_risk"),
     Item("proposals", "Proposals", "proposals"),
     Item("funding", "Funding plan", "funding"),
@@ -35,6 +35,7 @@ AGENDA = (
     Item("data_quality", "Data quality", None),
     Item("assumptions", "Assumptions", None),
 )
+_WITHOUT_THEIR_STAGE = {"liquidity_ratios", "trends"}
 _BANK_ONLY = {"balance_sheet", "liquidity_gap", "liquidity_ratios", "rate_risk"}
 """A model run by hand measures the bank on its way, but its report is about the model."""
 
@@ -49,18 +50,20 @@ def items_of(results: Results) -> list[Item]:
     ]
 
 
-def build(item: Item, results: Results) -> Section:
-    """The item's section. One with nothing to show carries its stage's own account of why."""
-    section: Section = importlib.import_module(f"tasks.report.sections.{item.key}").build(results)
-    stage = results.stage(item.stage) if item.stage else None
-    if section.blocks or not stage or stage["status"] == "done" or item.key == "trends":
-        return section
+def build(item: Item, results: Results) -> tuple[list[Block], str]:
+    """The item's blocks or, where it has none, its stage's own account of why."""
+    stage = (results.stage(item.stage) if item.stage else None) or {"status": "done", "message": ""}
+    blocks = []
+    if stage["status"] == "done" or item.key in _WITHOUT_THEIR_STAGE:
+        blocks = importlib.import_module(f"tasks.report.sections.{item.key}").build(results)
     opening = "This stage failed: " if stage["status"] == "failed" else ""
-    return Section(item.key, section.title, missing=opening + stage["message"])
+    return blocks, "" if blocks else opening + stage["message"]
 
 
 def stage_title(stage: str) -> str:
     """A stage by the name that a reader of the report knows."""
-    titles = {item.stage: item.title for item in reversed(AGENDA)}
+    titles = {item.stage: item.title for item in reversed(AGENDA)} | {
+        "liquidity": "Liquidity ratios"
+    }
     titles |= {"history": "Flow history", "deposits": "Deposit behaviour"}
     return titles.get(stage, stage)

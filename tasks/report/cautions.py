@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.sections import Point
 from tasks.report import agenda
-from tasks.report import format as fmt
-from tasks.results import Results
+from tasks.store.results import Results
 
 _WEIGHTIEST_CHECKS = (
     "what_if", "quarantine", "balance_sheet", "counted_twice", "cash", "capital", "missing_file",
@@ -33,7 +33,7 @@ def cautions(results: Results, broken: Sequence[str]) -> list[Point]:
 
 def proviso(results: Results) -> str:
     """What qualifies the verdict on the limits, to stand right beside it."""
-    names = results.scan("assumptions").collect()["name"]
+    names = results.read("assumptions")["name"]
     assumed = [name for name in ("cash", "capital") if name in names]
     if names.str.contains(_ASSUMED_CURVE).any():
         assumed.append("a yield curve")
@@ -53,7 +53,7 @@ def findings_by_weight(results: Results) -> list[dict[str, str]]:
         place = min(places, default=len(_WEIGHTIEST_CHECKS))
         return not _is_warning(row), place, row["check"] == "skipped_file"
 
-    rows = sorted(results.scan("data_quality").collect().to_dicts(), key=rank)
+    rows = sorted(results.read("data_quality").to_dicts(), key=rank)
     return [row | {"message": re.sub(r"(?<![^\s(])/\S+/", "", row["message"])} for row in rows]
 
 
@@ -79,7 +79,7 @@ def _warnings(results: Results) -> list[Point]:
 
 
 def _assumptions(results: Results) -> list[Point]:
-    assumed = results.scan("assumptions").collect()
+    assumed = results.read("assumptions")
     if assumed.is_empty():
         return []
     chief = assumed.filter(pl.col("name").str.contains(_ASSUMED_CURVE))

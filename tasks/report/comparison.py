@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tasks.report import format as fmt
-from tasks.results import NIGHTLY, Results
+from almanac import formatting as fmt
+from tasks.store.results import NIGHTLY, Results
 
 
 def compared_run(results: Results) -> Results | None:
@@ -19,7 +19,7 @@ def compared_run(results: Results) -> Results | None:
 
 def since(results: Results) -> str:
     """The opening of a sentence that compares a run that has `changes` with the earlier one."""
-    as_of = results.scan("changes").collect()["earlier_as_of"][0]
+    as_of = results.read("changes")["earlier_as_of"][0]
     if results.kind != NIGHTLY:
         return "Against the published run"
     if as_of == results.as_of:

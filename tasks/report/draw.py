@@ -19,8 +19,8 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Figure, Heatmap, Series
-from tasks.report import format as fmt
 
 _WIDTH_INCHES = 4.8
 _LINE_CHARACTERS = 52

@@ -10,9 +10,9 @@ from typing import Any
 import polars as pl
 from xlsxwriter import Workbook
 
-from tasks.report import format as fmt
+from almanac import formatting as fmt
 from tasks.report.tables import column_units, tone
-from tasks.results import Results
+from tasks.store.results import Results
 
 _MOST_ROWS = 1_048_575
 _WIDEST_CHARACTERS = 70

@@ -8,13 +8,13 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from almanac import formatting as fmt
 from schemas.charts import Figure
 from schemas.sections import Block
 from tasks.report import agenda, draw
-from tasks.report import format as fmt
 from tasks.report.summary import summarise
 from tasks.report.tables import Table, lay_out
-from tasks.results import NIGHTLY, Results
+from tasks.store.results import NIGHTLY, Results
 
 logger = logging.getLogger(__name__)
 
@@ -78,8 +78,8 @@ def _subject(results: Results, chapters: list[_Chapter]) -> str:
 
 def _chapter(item: agenda.Item, results: Results) -> _Chapter:
     try:
-        section = agenda.build(item, results)
-        articles = [_article(block, item.key, results) for block in section.blocks]
+        blocks, missing = agenda.build(item, results)
+        articles = [_article(block, item.key, results) for block in blocks]
     except OSError:
         raise
     except Exception as error:  # Whatever goes wrong in one section, the run must be published.
@@ -87,7 +87,8 @@ def _chapter(item: agenda.Item, results: Results) -> _Chapter:
         logger.debug("Its traceback", exc_info=True)
         reason = f"This section could not be built ({type(error).__name__})."
         return _Chapter(item.key, item.title, [], f"{reason} The Excel pack has its figures.", True)
-    return _Chapter(item.key, section.title, articles, section.missing)
+    is_nowcast = item.key == "forecasts" and "nowcasts" in results.table_names
+    return _Chapter(item.key, "Nowcast" if is_nowcast else item.title, articles, missing)
 
 
 def _article(block: Block, key: str, results: Results) -> _Article:

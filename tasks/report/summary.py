@@ -6,14 +6,14 @@ from typing import Any
 
 import polars as pl
 
+from almanac import formatting as fmt
+from almanac.settings.limits import AMBER, BREACH, NOT_MEASURED, STATUSES, WITHIN
 from schemas.sections import Block, Point
-from tasks import limits
-from tasks.report import agenda
-from tasks.report import format as fmt
+from tasks.report import agenda, limits
 from tasks.report.cautions import cautions, proviso
 from tasks.report.comparison import compared_run, movement, since
 from tasks.report.tables import Cell, Table, tone
-from tasks.results import Results
+from tasks.store.results import Results
 
 _TILES = ("total_assets", "total_deposits", "capital", "nii", "eve", "duration_gap_years")
 _MOST_TILES = 6
@@ -57,17 +57,13 @@ def summarise(
 
 
 def _verdict(rows: list[dict[str, Any]], results: Results) -> Point:
-    counts = {status: sum(row["status"] == status for row in rows) for status in limits.STATUSES}
-    words = {
-        limits.BREACH: "breached",
-        limits.AMBER: "at amber",
-        limits.NOT_MEASURED: "not measured",
-    }
+    counts = {status: sum(row["status"] == status for row in rows) for status in STATUSES}
+    words = {BREACH: "breached", AMBER: "at amber", NOT_MEASURED: "not measured"}
     parts = [f"{fmt.plural(counts[s], 'limit')} {word}" for s, word in words.items() if counts[s]]
     if not rows:
         return Point("Set them under limits in almanac.yaml.", "", "No limits are set", "unknown")
-    if not parts and counts[limits.WITHIN]:
-        checked = fmt.plural(counts[limits.WITHIN], "limit")
+    if not parts and counts[WITHIN]:
+        checked = fmt.plural(counts[WITHIN], "limit")
         return Point(f"{checked} checked; none is at amber or red.", "", "Within limits", "good")
     if not parts:
         return Point("None of their figures is defined.", "", "No limit applies", "unknown")
@@ -147,9 +143,9 @@ def _actions(rows: list[dict[str, Any]], blocks: Mapping[str, Sequence[Block]]) 
     points = [Point(one.action, key) for key, some in blocks.items() for one in some if one.action]
     points.sort(key=lambda point: point.section != "proposals")
     statuses = {row["status"] for row in rows}
-    if limits.BREACH in statuses and not any(point.section == "proposals" for point in points):
+    if BREACH in statuses and not any(point.section == "proposals" for point in points):
         points.insert(0, Point("Decide how to get back within limits: this run proposes no way."))
-    if limits.NOT_MEASURED in statuses:
+    if NOT_MEASURED in statuses:
         points.append(Point("Supply what the unmeasured limits need, and run again."))
     if rows and not points:
         return [Point("No limit is breached, and this run makes no proposal.")]

@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from schemas.outcome import Unit
-from tasks.report import format as fmt
-from tasks.results import Results
+from almanac import formatting as fmt
+from almanac.formatting import Unit
+from tasks.store.results import Results
 
 MOST_ROWS = 200
 _AS_TYPED = {"file", "setting", "sha256", "value", "column"}
@@ -55,7 +55,7 @@ class Table:
 
 def whole_bank(results: Results, name: str) -> tuple[pl.DataFrame, str]:
     """A table's totals over currencies, or the rows of its only one; and their currency."""
-    table = results.scan(name).collect()
+    table = results.read(name)
     if "total" in table["currency"]:
         return table.filter(currency="total"), results.currency
     return table, table["currency"][0]

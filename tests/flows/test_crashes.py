@@ -12,7 +12,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from schemas.workspace import Workspace
-from tasks.results import all_runs, find_run
+from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, small_bank
 from tests.support.nightly_process import run_nightly
 

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from schemas.workspace import Workspace
-from tasks.environment import tracking_uri
-from tasks.results import all_runs
+from tasks.runtime.environment import tracking_uri
+from tasks.store.results import all_runs
 from tests.support.forecasting import seasonal, write_series
 
 

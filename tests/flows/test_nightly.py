@@ -10,7 +10,7 @@ import pytest
 from mlflow import MlflowClient
 from prefect import get_client
 
-from tasks.environment import tracking_uri
+from tasks.runtime.environment import tracking_uri
 from tests.support.banks import csv_output
 
 pytestmark = pytest.mark.xdist_group("published")

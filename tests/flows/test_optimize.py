@@ -7,7 +7,7 @@ import pytest
 
 from schemas.workspace import Workspace
 from tasks.report.sections import proposals
-from tasks.results import all_runs
+from tasks.store.results import all_runs
 from tests.support.banks import csv_output, small_bank
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "balance-sheet.yaml"
@@ -37,6 +37,6 @@ def test_the_workspaces_own_bank_gets_something_to_do(cli, tmp_path):
     assert done.exit_code == 0, done.stderr
     assert "pay fixed on eur" in done.stderr.lower()
     (results,) = all_runs(Workspace(folder), "optimize")
-    action = proposals.build(results).blocks[0].action
+    action = proposals.build(results)[0].action
     assert action.startswith("Pay fixed on EUR 250k of 10-year swaps")
     assert action in " ".join(html.unescape(results.report.read_text()).split())

@@ -27,7 +27,7 @@ def test_the_wheel_holds_every_source_file_and_the_deployments(tmp_path):
 
 
 def test_help_and_show_import_nothing_heavy():
-    code = "import sys, flows.cli, tasks.browse, tasks.export; print(*sys.modules)"
+    code = "import sys, flows.cli, tasks.store.browse, tasks.store.export; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, env=own_environment())
     assert set(loaded.split()).isdisjoint(
         {"prefect", "mlflow", "pydantic", "pandera", "matplotlib"}

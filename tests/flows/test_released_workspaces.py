@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from schemas.workspace import Workspace
-from tasks.results import all_runs
+from tasks.store.results import all_runs
 from tests.support.banks import csv_output
 
 ARCHIVES = sorted((Path(__file__).parents[1] / "data").glob("workspace-format-*.tar.xz"))

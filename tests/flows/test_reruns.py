@@ -12,9 +12,9 @@ from polars.testing import assert_frame_equal
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
 from schemas.workspace import Workspace
-from tasks.environment import tracking_uri
-from tasks.results import all_runs, find_run
-from tasks.servers import claim_port
+from tasks.runtime.environment import tracking_uri
+from tasks.runtime.servers import claim_port
+from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, csv_output, small_bank, write_settings
 
 

@@ -14,7 +14,7 @@ from prefect import flow
 from almanac.sample import sample_positions
 from flows.measure import measure
 from schemas.workspace import Workspace
-from tasks.ingest import load_files
+from tasks.inputs.ingest import load_files
 
 pytestmark = [
     pytest.mark.processes,

@@ -13,8 +13,8 @@ import pytest
 from mlflow import MlflowClient
 
 from schemas.workspace import Workspace
-from tasks.results import all_runs
-from tasks.servers import claim_port
+from tasks.runtime.servers import claim_port
+from tasks.store.results import all_runs
 from tests.support.banks import ALMANAC, own_environment, small_bank
 
 pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("serve")]

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from schemas.workspace import Workspace
-from tasks.provenance import file_hash
-from tasks.results import all_runs, find_run
+from tasks.store.provenance import file_hash
+from tasks.store.results import all_runs, find_run
 from tests.support.banks import csv_output, small_bank
 from tests.support.report import curve, text_of
 

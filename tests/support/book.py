@@ -1,7 +1,8 @@
 """Builds a book from small CSV files."""
 
-from tasks.book import build_book
-from tasks.ingest import load_files
+from tasks.inputs.ingest import load_files
+from tasks.stages.book import build_book
+from tasks.stages.records import daily_history, month_end_balances, open_records
 from tests.support.files import write
 
 
@@ -33,3 +34,13 @@ def warnings(outcome):
 
 def contract(book, identifier):
     return book.contracts.filter(id=identifier).collect().row(0, named=True)
+
+
+def daily_totals(run, book):
+    with open_records(run.workspace, book, run.settings.book) as records:
+        return daily_history(records, book)
+
+
+def month_ends(run, book):
+    with open_records(run.workspace, book, run.settings.book) as records:
+        return month_end_balances(records, book)

@@ -6,9 +6,9 @@ from textwrap import dedent
 
 from schemas.settings import Settings
 from schemas.workspace import Workspace
-from tasks.ingest import load_files
-from tasks.readers import read_file
-from tasks.warehouse import connect
+from tasks.inputs.ingest import load_files
+from tasks.inputs.readers import read_file
+from tasks.store.warehouse import connect
 
 
 def write(path: Path, content: str | bytes) -> Path:

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from tasks import rate_risk
-from tasks.book import build_book
-from tasks.ingest import load_files
+from tasks.inputs.ingest import load_files
+from tasks.stages import rate_risk
+from tasks.stages.book import build_book
 
 AS_OF = date(2024, 12, 31)
 HEADER = (
@@ -46,9 +46,9 @@ def terms(**changes):
 def measure_files(run, paths=(), deposits=None):
     load_files(run.workspace, run.settings, paths)
     book, _ = build_book(run)
-    basis, _ = rate_risk.load_basis(run, book, deposits)
-    ladder = rate_risk.project(book, basis)
-    return rate_risk.Measured(book, basis, ladder, rate_risk.measure(book, basis, ladder))
+    context, _ = rate_risk.load_context(run, book, deposits)
+    ladder = rate_risk.project(book, context)
+    return rate_risk.measure(book, context, ladder)[0]
 
 
 def measure_positions(make_run, rows=BANK, header=HEADER, files=None, **settings):

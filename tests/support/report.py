@@ -7,15 +7,16 @@ from datetime import date
 
 from schemas.settings import Settings
 from schemas.workspace import Workspace
-from tasks import rate_risk
-from tasks.book import build_book
-from tasks.changes import explain_changes
-from tasks.ingest import load_files, review_loads
-from tasks.limits import check_limits
-from tasks.provenance import workspace_inputs
-from tasks.publish import publish
-from tasks.results import nightly_runs
-from tasks.staging import staged
+from tasks.inputs.ingest import load_files
+from tasks.runtime.publish import publish
+from tasks.stages import rate_risk
+from tasks.stages.book import build_book
+from tasks.stages.changes import explain_changes
+from tasks.stages.ingest import review_loads
+from tasks.stages.limits import check_limits
+from tasks.store.provenance import workspace_inputs
+from tasks.store.results import nightly_runs
+from tasks.store.staging import staged
 
 YEAR_END = date(2024, 12, 31)
 
@@ -49,10 +50,9 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
     loaded = load_files(workspace, settings, [])
     with staged(workspace, settings, "nightly", as_of) as run:
         book, balances = build_book(run)
-        basis, market = rate_risk.load_basis(run, book)
-        ladder = rate_risk.project(book, basis)
-        risk = rate_risk.measure(book, basis, ladder)
-        measured = rate_risk.Measured(book, basis, ladder, risk)
+        context, market = rate_risk.load_context(run, book)
+        ladder = rate_risk.project(book, context)
+        measured, risk = rate_risk.measure(book, context, ladder)
         yield run, measured, [review_loads(run, loaded), balances, market, risk]
 
 
@@ -63,7 +63,7 @@ def published(folder, files, as_of=YEAR_END, extra=(), **settings):
         if nightly_runs(run.workspace):
             outcomes.append(explain_changes(run, measured))
         inputs = workspace_inputs(run.workspace, run.settings)
-        return publish(run, [*outcomes, check_limits(run, outcomes)], inputs)
+        return publish(run, [*outcomes, check_limits(run.settings.limits, outcomes)], inputs)
 
 
 def text_of(results, first_screen=False):

@@ -14,8 +14,8 @@ import numpy as np
 import optax
 from absl.logging import get_absl_handler
 
-from almanac.forecasting.models.network import HIDDEN, Weights
-from almanac.forecasting.series import Floats
+from almanac.amounts import Floats
+from almanac.forecasting.models.base import HIDDEN_UNITS, Weights
 
 # Optax brings in a log handler that holds whatever stream was standard error on import, and closes
 # it when logging is next configured. It spares the process's own.
@@ -34,7 +34,7 @@ class Network(eqx.Module):
     readout: eqx.nn.Linear
 
     def __call__(self, window: jax.Array) -> jax.Array:
-        empty = jnp.zeros(HIDDEN, window.dtype)
+        empty = jnp.zeros(HIDDEN_UNITS, window.dtype)
         (hidden, _), _ = jax.lax.scan(
             lambda state, row: (self.cell(row, state), None), (empty, empty), window
         )
@@ -66,7 +66,7 @@ def start(seed: int) -> tuple[Network, Any]:
 
     The weights are drawn in NumPy: compiling JAX's generator takes longer than training does.
     """
-    generator, bound = np.random.default_rng(seed), HIDDEN**-0.5
+    generator, bound = np.random.default_rng(seed), HIDDEN_UNITS**-0.5
     shapes = jax.eval_shape(_blank)
     network = jax.tree.map(
         lambda leaf: generator.uniform(-bound, bound, leaf.shape).astype(leaf.dtype), shapes
@@ -78,8 +78,8 @@ def start(seed: int) -> tuple[Network, Any]:
 def _blank() -> Network:
     key = jax.random.key(0)
     return Network(
-        eqx.nn.LSTMCell(FEATURES, HIDDEN, dtype=jnp.float32, key=key),
-        eqx.nn.Linear(HIDDEN, 1, dtype=jnp.float32, key=key),
+        eqx.nn.LSTMCell(FEATURES, HIDDEN_UNITS, dtype=jnp.float32, key=key),
+        eqx.nn.Linear(HIDDEN_UNITS, 1, dtype=jnp.float32, key=key),
     )
 
 

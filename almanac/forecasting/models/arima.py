@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from almanac.amounts import Floats
 from almanac.forecasting.models.base import FitError, Model, Origins, Parameters, quietly, require
 from almanac.forecasting.models.orders import (
     Differences,
@@ -15,7 +16,6 @@ from almanac.forecasting.models.orders import (
     rank_terms,
 )
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 MIN_PERIODS = 10
 MAX_ITERATIONS = 100

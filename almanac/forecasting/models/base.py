@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from almanac.amounts import Floats
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 Parameters = dict[str, Any]
 """Plain JSON values. `label` describes the fit to a reader."""
+Weights = dict[str, list]
+HIDDEN_UNITS = 16
 Origins = NDArray[np.int64]
 """Each origin is the number of values known when the forecast is made, in rising order."""
 

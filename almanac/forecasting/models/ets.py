@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
+from almanac.amounts import Floats
 from almanac.forecasting.models.base import (
     FitError,
     Model,
@@ -16,7 +17,6 @@ from almanac.forecasting.models.base import (
     require,
 )
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 TRENDS = ("N", "A", "Ad")
 SEASONALS = {"N": None, "A": "add", "M": "mul"}

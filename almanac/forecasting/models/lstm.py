@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from almanac.amounts import Floats
 from almanac.forecasting.models import network
-from almanac.forecasting.models.base import Model, Origins, Parameters, require
+from almanac.forecasting.models.base import HIDDEN_UNITS, Model, Origins, Parameters, require
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 MIN_PERIODS = 16
 
@@ -24,7 +24,7 @@ def _fit(values: Floats, season: int, options: Options) -> Parameters:
     features = _features(scaling, values, np.r_[0, changes])
     targets = features[1:, int(change_scale < values.std())]
     weights = network.learn(network.windows(features)[:-1], targets, options.seed)
-    label = f"LSTM({network.HIDDEN}) on {network.WINDOW} periods"
+    label = f"LSTM({HIDDEN_UNITS}) on {network.WINDOW} periods"
     return {"label": label, **scaling, "weights": weights}
 
 

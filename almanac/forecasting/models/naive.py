@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from almanac.amounts import Floats
 from almanac.forecasting.models.base import Model, NotApplicableError, Origins, Parameters
 from almanac.forecasting.options import Options
-from almanac.forecasting.series import Floats
 
 
 def _fit(values: Floats, season: int, options: Options) -> Parameters:

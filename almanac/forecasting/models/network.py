@@ -5,13 +5,10 @@ from importlib.util import find_spec
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from almanac.forecasting.models.base import NotApplicableError
-from almanac.forecasting.series import Floats
-
-Weights = dict[str, list]
+from almanac.amounts import Floats
+from almanac.forecasting.models.base import NotApplicableError, Weights
 
 WINDOW = 14
-HIDDEN = 16
 BATCH = 32
 STEPS_A_ROUND = 20
 MAX_ROUNDS = 50
@@ -38,9 +35,9 @@ def run(weights: Weights, inputs: Floats) -> Floats:
     hidden = cell = np.zeros((len(inputs), from_hidden.shape[1]))
     for step in range(inputs.shape[1]):
         gates = inputs[:, step] @ from_input.T + hidden @ from_hidden.T + bias
-        admit, forget, candidate, emit = np.split(gates, 4, axis=1)
-        cell = _sigmoid(forget) * cell + _sigmoid(admit) * np.tanh(candidate)
-        hidden = _sigmoid(emit) * np.tanh(cell)
+        input_gate, forget_gate, candidate, output_gate = np.split(gates, 4, axis=1)
+        cell = _sigmoid(forget_gate) * cell + _sigmoid(input_gate) * np.tanh(candidate)
+        hidden = _sigmoid(output_gate) * np.tanh(cell)
     return (hidden @ readout.T + offset)[:, 0]
 
 

@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 from statsmodels.tsa.stattools import kpss
 
+from almanac.amounts import Floats
 from almanac.forecasting.models.base import aicc, quietly
-from almanac.forecasting.series import Floats
 
 MAX_LAGS = 5
 PERIODS_A_COEFFICIENT = 8

@@ -1,1 +1,1 @@
-"""One module an agenda item, each with `build(results) -> Section`."""
+"""One module an agenda item, each with `build(results) -> list[Block]`."""

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from almanac import formatting as fmt
+from schemas.sections import Block
 from tasks.report.cautions import assumption_title
-from tasks.results import Results
+from tasks.store.results import Results
 
 _MOST_FILES = 20
 _GROUPS = {
@@ -17,15 +17,15 @@ _GROUPS = {
 }
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     group_of = {stage: title for title, stages in _GROUPS.items() for stage in stages}
-    assumed = results.scan("assumptions").collect()
+    assumed = results.read("assumptions")
     groups = assumed.with_columns(group=pl.col("stage").replace_strict(group_of, default="Models"))
     blocks = [
         _assumptions(rows["group"][0], rows)
         for rows in groups.partition_by("group", maintain_order=True)
     ] or [Block("Assumptions", "No default stood in for missing data.")]
-    return Section("assumptions", "Assumptions", (*blocks, _audit(results)))
+    return [*blocks, _audit(results)]
 
 
 def _assumptions(title: str, rows: pl.DataFrame) -> Block:

@@ -2,24 +2,23 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
-from tasks.results import Results
+from schemas.sections import Block
+from tasks.store.results import Results
 
 _MOST_BARS = 9
 _MOST_LINES = 16
 _TOTALS = {"asset": "Total assets", "liability": "Total liabilities", "equity": "Total equity"}
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     flows = results.table("flow_table")
-    history = () if flows is None else (_history(flows, results.currency),)
-    return Section("balance_sheet", "Balance sheet", (_sheet(results), *history))
+    return [_sheet(results), *([] if flows is None else [_history(flows, results.currency)])]
 
 
 def _sheet(results: Results) -> Block:
-    sheet = results.scan("balance_sheet").collect()
+    sheet = results.read("balance_sheet")
     assets = results.headline("total_assets") or 0.0
     charts = tuple(
         _chart(name, title, sheet.filter(pl.col("side").is_in(sides)), results.currency)
@@ -74,9 +73,7 @@ def _largest(lines: pl.DataFrame, most: int) -> pl.DataFrame:
 
 def _chart(name: str, title: str, lines: pl.DataFrame, currency: str) -> Chart:
     shown = _largest(lines, _MOST_BARS)
-    bars = Series(
-        "", [fmt.label(one) for one in shown["product"]], shown["amount"].to_list(), "bar"
-    )
+    bars = Series("", [fmt.label(one) for one in shown["product"]], shown["amount"], "bar")
     return Chart(name, title, (bars,), currency=currency)
 
 
@@ -86,10 +83,7 @@ def _history(flows: pl.DataFrame, currency: str) -> Block:
     active = flows.filter(pl.sum_horizontal(names) != 0)
     flows = flows.filter(pl.col("first_day") <= (active["first_day"].max() or 1))
     deposits, withdrawals, loans = (fmt.amount(float(flows[n].sum()), currency) for n in names)
-    series = tuple(
-        Series(fmt.label(name), flows["bucket"].to_list(), flows[name].to_list(), "bar")
-        for name in names
-    )
+    series = tuple(Series(fmt.label(name), flows["bucket"], flows[name], "bar") for name in names)
     customers = f"customers paid in {deposits} and withdrew {withdrawals}"
     if not flows["deposits"].sum() and not flows["withdrawals"].sum():
         customers = "there are no deposits or withdrawals"

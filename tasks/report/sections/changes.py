@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.comparison import since
-from tasks.results import Results
+from tasks.store.results import Results
 
 _CAUSES = {
     "time": "time passing",
@@ -22,13 +22,9 @@ _AMOUNTS = ("earlier", *_CAUSES, "current")
 _NEGLIGIBLE_SHARE = 0.02
 
 
-def build(results: Results) -> Section:
-    changes = results.table("changes")
-    if changes is None:
-        return Section(
-            "changes", "Why it moved", missing="There is no earlier run to compare with."
-        )
-    return Section("changes", "Why it moved", (_value(results, changes), _gaps(results, changes)))
+def build(results: Results) -> list[Block]:
+    changes = results.read("changes")
+    return [_value(results, changes), _gaps(results, changes)]
 
 
 def _value(results: Results, changes: pl.DataFrame) -> Block:
@@ -53,7 +49,7 @@ def _value(results: Results, changes: pl.DataFrame) -> Block:
     )
     title = f"What added to the loss under {fmt.words(worst['item'])}"
     sentence = f"{since(results)}, {_account(subject, worst)}"
-    if "total" in results.scan("eve").collect()["currency"]:
+    if "total" in results.read("eve")["currency"]:
         sentence += " Gains in one currency offset losses in full here, unlike in the limit."
     return Block(
         "Sensitivity of economic value",
@@ -77,7 +73,7 @@ def _gaps(results: Results, changes: pl.DataFrame) -> Block:
             name = f"{fmt.label(measure)} to {fmt.plural(last_day, 'day')}"
             rows.append({"figure": name, **sums.row(0, named=True), "currency": results.currency})
         series = tuple(
-            Series(fmt.label(cause), own["item"].to_list(), own[cause].to_list(), "stack")
+            Series(fmt.label(cause), own["item"], own[cause], "stack")
             for cause in _CAUSES
             if changes.filter(pl.col("measure") != "eve_change")[cause].abs().sum() >= 0.01
         )

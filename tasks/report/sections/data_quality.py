@@ -4,20 +4,20 @@ from pathlib import Path
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.cautions import findings_by_weight
-from tasks.results import Results
+from tasks.store.results import Results
 
 _MOST_FILES = 15
 _ROWS = {"rows_stored": "stored", "rows_duplicate": "duplicate", "rows_quarantined": "quarantined"}
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     loads = results.table("loads")
-    files = () if loads is None or loads.is_empty() else (_files(loads.filter(status="live")),)
-    return Section("data_quality", "Data quality", (_checks(results), *files))
+    files = [] if loads is None or loads.is_empty() else [_files(loads.filter(status="live"))]
+    return [_checks(results), *files]
 
 
 def _checks(results: Results) -> Block:
@@ -48,7 +48,7 @@ def _files(loads: pl.DataFrame) -> Block:
     kinds = kinds.filter(pl.col("rows_read") > 0)
     names = [fmt.label(kind) for kind in kinds["kind"]]
     series = tuple(
-        Series(fmt.label(fate), names, (100 * kinds[fate] / kinds["rows_read"]).to_list(), "stack")
+        Series(fmt.label(fate), names, (100 * kinds[fate] / kinds["rows_read"]), "stack")
         for fate in _ROWS.values()
     )
     shown = loads.tail(_MOST_FILES)

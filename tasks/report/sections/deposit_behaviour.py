@@ -2,20 +2,16 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
 from schemas.sections import Block
-from tasks.report import format as fmt
-from tasks.results import Results
+from tasks.store.results import Results
 
-_SOURCES = {
-    "measured": "measured",
-    "setting": "taken from the settings",
-    "default": "a default",
-}
+_SOURCES = {"measured": "measured", "setting": "taken from the settings", "default": "a default"}
 
 
 def deposit_block(results: Results) -> Block:
-    applied = results.scan("behaviour").collect()
+    applied = results.read("behaviour")
     products = (
         results.scan("deposit_behaviour")
         .select("product", "balance", "runoff_pct", measured_stable_pct="stable_share_pct")
@@ -64,6 +60,6 @@ def _retention(results: Results, products: pl.DataFrame) -> tuple[Chart, ...]:
         "cohort_pct": "Accounts open at the start",
         "undrawn_pct": "Never withdrawn",
     }
-    series = tuple(Series(n, path["month"].to_list(), path[c].to_list()) for c, n in names.items())
+    series = tuple(Series(n, path["month"], path[c]) for c, n in names.items())
     title = f"{fmt.label(measured[0])}: balances over an average year"
     return (Chart("deposit_retention", title, series, "Months", "% of the starting balance"),)

@@ -4,34 +4,31 @@ from typing import Any
 
 import polars as pl
 
+from almanac import formatting as fmt
+from almanac.formatting import Unit
 from schemas.charts import Chart, Series
-from schemas.outcome import Unit
-from schemas.sections import Block, Section
-from tasks.forecast.wording import model_title, series_title, verdict
-from tasks.report import format as fmt
-from tasks.results import Results
+from schemas.sections import Block
+from schemas.wording import model_title, series_title, verdict
+from tasks.store.results import Results
 
-KEY, TITLE = "forecasts", "Forecasts"
 MOST_CHARTS = 2
 CHARTED_PERIODS = 120
 _MODEL = pl.col("model").map_elements(model_title, return_dtype=pl.String)
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     """The outlook, the backtest behind it, and how earlier forecasts turned out."""
     if (scores := results.table("nowcast_scores")) is not None:
-        return Section(KEY, "Nowcast", (_nowcast(scores, results.scan("nowcasts").collect()),))
-    if (forecasts := results.table("forecasts")) is None:
-        missing = "Load transactions, loans, month-end positions, curves or prices with history."
-        return Section(KEY, TITLE, missing=missing)
+        return [_nowcast(scores, results.read("nowcasts"))]
+    forecasts = results.read("forecasts")
     titles = {n: series_title(n, money) for n, money in forecasts["series", "currency"].rows()}
     blocks = [
-        _outlook(forecasts, results.scan("forecast_history").collect()),
-        _backtest(results.scan("forecast_scores").collect(), titles),
+        _outlook(forecasts, results.read("forecast_history")),
+        _backtest(results.read("forecast_scores"), titles),
     ]
     if (record := results.table("forecast_track_record")) is not None:
         blocks.append(_track_record(record, titles))
-    return Section(KEY, TITLE, tuple(blocks))
+    return blocks
 
 
 def _outlook(forecasts: pl.DataFrame, history: pl.DataFrame) -> Block:
@@ -71,7 +68,7 @@ def _fan(forecasts: pl.DataFrame, history: pl.DataFrame) -> Chart:
     path, low, high = ([first["last_value"], *forecasts[c]] for c in ("forecast", "low", "high"))
     band = Series(f"{first['interval_pct']:g}% interval", dates, high, "band", low)
     lines = (
-        Series("Actual", past["date"].to_list(), past["value"].to_list()),
+        Series("Actual", past["date"], past["value"]),
         Series(f"Forecast: {model_title(first['model'])}", dates, path, "dashed"),
     )
     return Chart(
@@ -133,8 +130,8 @@ def _nowcast(scores: pl.DataFrame, estimates: pl.DataFrame) -> Block:
     rows = estimates.filter(series=best["series"], model=best["model"]).tail(CHARTED_PERIODS)
     dates = rows["date"].to_list()
     lines = (
-        Series("Close", dates, rows["close"].to_list()),
-        Series(model_title(best["model"]), dates, rows["estimate"].to_list(), "dashed"),
+        Series("Close", dates, rows["close"]),
+        Series(model_title(best["model"]), dates, rows["estimate"], "dashed"),
     )
     sentence = (
         f"Given the same day's open, high and low, the best estimate of the close of "

@@ -4,32 +4,26 @@ from typing import Any
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.optimisation.summary import worth_doing
-from tasks.report import format as fmt
-from tasks.results import Results
+from schemas.sections import Block
+from tasks.report.advice import worth_doing
+from tasks.store.results import Results
 
-_TITLE = "Funding plan"
 _APART = (
     " This plan leaves out the proposed trades, and they leave out this plan: both may spend the "
     "same cash, so do not carry out both in full."
 )
 
 
-def build(results: Results) -> Section:
-    safety = results.table("funding_safety")
-    if safety is None:
-        return Section("funding", _TITLE, missing="The plan needs the bank's liquidity gap.")
+def build(results: Results) -> list[Block]:
+    safety = results.read("funding_safety")
     chosen = safety.row(by_predicate=pl.col("chosen"), named=True)
-    blocks = (_plan(results, chosen), _safety(safety, chosen, results.currency))
-    return Section("funding", _TITLE, blocks)
+    return [_plan(results, chosen), _safety(safety, chosen, results.currency)]
 
 
 def _plan(results: Results, chosen: dict[str, Any]) -> Block:
-    deals, cash, gaps = (
-        results.scan(f"funding_{name}").collect() for name in ("plan", "cash", "gap")
-    )
+    deals, cash, gaps = (results.read(f"funding_{name}") for name in ("plan", "cash", "gap"))
     currency, raised = results.currency, deals.filter(pl.col("kind") == "raise")
     peak = fmt.amount(chosen["peak_funding"], currency)
     funding = f"at most {peak} of new funding at once" if raised.height else "no new funding"
@@ -78,7 +72,7 @@ def _gaps(gaps: pl.DataFrame, cash: pl.DataFrame, currency: str) -> Chart:
         Series("Range", buckets, running(gaps["high"]), "band", running(gaps["low"])),
         Series("Likely", buckets, running(gaps["likely"])),
         Series("Planned for", buckets, running(cash["gap"])),
-        Series("Buffer", buckets, cash["buffer"].to_list(), "dashed"),
+        Series("Buffer", buckets, cash["buffer"], "dashed"),
     )
     return Chart("funding_gap", "Cash before any new deal", series, currency=currency)
 
@@ -94,7 +88,7 @@ def _safety(safety: pl.DataFrame, chosen: dict[str, Any], currency: str) -> Bloc
         f"{fmt.amount(safest['cost_of_safety'], currency)} of interest against planning for the "
         "likely gaps."
     )
-    series = [Series("", held["alpha"].to_list(), held["cost_of_safety"].to_list())]
+    series = [Series("", held["alpha"], held["cost_of_safety"])]
     if not chosen["unfunded"] and chosen["alpha"] != safest["alpha"]:
         sentence += f" This plan gives up {fmt.amount(chosen['cost_of_safety'], currency)}."
         series.append(Series("", [chosen["alpha"]], [chosen["cost_of_safety"]], "point"))

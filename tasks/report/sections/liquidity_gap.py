@@ -2,14 +2,14 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.tables import whole_bank
-from tasks.results import Results
+from tasks.store.results import Results
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     gaps, currency = whole_bank(results, "liquidity_gap")
     table = gaps.select(
         "bucket",
@@ -29,16 +29,16 @@ def build(results: Results) -> Section:
         f"By contract, with deposits and loans on call repaid at once, it {contractual}."
     )
     block = Block("Liquidity gap", sentence, (gap_chart("Liquidity gap", gaps, currency),), table)
-    return Section("liquidity_gap", "Liquidity gap", (block, *_by_currency(results)))
+    return [block, *_by_currency(results)]
 
 
 def gap_chart(title: str, gaps: pl.DataFrame, currency: str) -> Chart:
     """Either gap by bucket, with its running sum as expected and by contract."""
     buckets = gaps["bucket"].to_list()
     series = (
-        Series("Gap", buckets, gaps["gap"].to_list(), "bar"),
-        Series("Cumulative", buckets, gaps["cumulative_gap"].to_list()),
-        Series("By contract", buckets, gaps["contractual_cumulative_gap"].to_list(), "dashed"),
+        Series("Gap", buckets, gaps["gap"], "bar"),
+        Series("Cumulative", buckets, gaps["cumulative_gap"]),
+        Series("By contract", buckets, gaps["contractual_cumulative_gap"], "dashed"),
     )
     return Chart(title.lower().replace(" ", "_"), title, series, currency=currency)
 

@@ -2,16 +2,14 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.sections.deposit_behaviour import deposit_block
-from tasks.results import Results
-
-KEY, TITLE = "liquidity_ratios", "Liquidity ratios and survival"
+from tasks.store.results import Results
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     blocks = []
     if results.table("liquidity_ratios") is not None:
         blocks += [_ratios(results), _survival(results)]
@@ -19,7 +17,7 @@ def build(results: Results) -> Section:
         blocks.append(_rbi(results))
     if results.table("deposit_behaviour") is not None:
         blocks.append(deposit_block(results))
-    return Section(KEY, TITLE, tuple(blocks), "" if blocks else "Load positions or transactions.")
+    return blocks
 
 
 def _ratios(results: Results) -> Block:
@@ -42,7 +40,7 @@ def _ratios(results: Results) -> Block:
                 f"Give each product a liquidity category before acting on the LCR or the NSFR: "
                 f"{share} has none."
             )
-    lines = results.scan("liquidity_lines").collect()
+    lines = results.read("liquidity_lines")
     if assumed := lines.filter(product="assumed_cash")["level_1"].sum():
         sentence += (
             f" {fmt.amount(assumed, results.currency)} of the liquid assets is assumed cash, which "
@@ -52,7 +50,7 @@ def _ratios(results: Results) -> Block:
 
 
 def _cover(results: Results) -> Chart:
-    total = results.scan("liquidity_ratios").collect().row(-1, named=True)
+    total = results.read("liquidity_ratios").row(-1, named=True)
     has, needs = ("liquid_assets", "available_funding"), ("net_outflows", "required_funding")
     series = tuple(
         Series(name, ["LCR", "NSFR"], [total[column] for column in columns], "bar")
@@ -75,7 +73,7 @@ def _by_category(lines: pl.DataFrame) -> pl.DataFrame:
 
 
 def _survival(results: Results) -> Block:
-    runs = results.scan("survival").collect()
+    runs = results.read("survival")
     first = runs.row(0, named=True)
     lasts = fmt.plural(first["survival_days"], "day")
     if first["survival_days"] == first["horizon_days"]:
@@ -96,7 +94,7 @@ def _survival(results: Results) -> Block:
     shown_days = max(2 * max(runs["survival_days"]), 30)
     paths = results.scan("survival_paths").filter(pl.col("day") <= shown_days).collect()
     series = [
-        Series(fmt.label(path["scenario"][0]), path["day"].to_list(), path["liquidity"].to_list())
+        Series(fmt.label(path["scenario"][0]), path["day"], path["liquidity"])
         for path in paths.partition_by("scenario")
     ]
     chart = Chart(
@@ -111,7 +109,7 @@ def _survival(results: Results) -> Block:
 
 
 def _rbi(results: Results) -> Block:
-    statement = results.scan("rbi_statement").collect()
+    statement = results.read("rbi_statement")
     breached = statement.filter(status="breach")["bucket"].to_list()
     sentence = "The cumulative mismatch is within the Reserve Bank of India's tolerance limits."
     if breached:

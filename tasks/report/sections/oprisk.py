@@ -2,31 +2,28 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Heatmap, Series
-from schemas.sections import Block, Section
+from schemas.sections import Block
 from schemas.tables.oprisk import TOTAL
-from tasks.report import format as fmt
-from tasks.results import Results
+from tasks.store.results import Results
 
-_TITLE = "Operational risk"
 _MOST_CURVES = 5
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     blocks = []
     if results.table("operational_risk") is not None:
         blocks.append(_exposure(results))
     scores = results.table("risk_scores")
     if scores is not None and scores.height:
-        blocks.append(_scores(scores, results.scan("risk_matrix").collect()))
-    missing = "" if blocks else "Put a sheet of loss scenarios in the inbox."
-    return Section("oprisk", _TITLE, tuple(blocks), missing)
+        blocks.append(_scores(scores, results.read("risk_matrix")))
+    return blocks
 
 
 def _exposure(results: Results) -> Block:
     cuts, ranking, membership = (
-        results.scan(name).collect()
-        for name in ("operational_risk", "oprisk_ranking", "oprisk_membership")
+        results.read(name) for name in ("operational_risk", "oprisk_ranking", "oprisk_membership")
     )
     cuts = cuts.filter(pl.col("alpha") == cuts["alpha"][0])
     table = ranking.join(cuts, on="scenario", maintain_order="left")

@@ -2,12 +2,11 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
-from tasks.results import Results
+from schemas.sections import Block
+from tasks.store.results import Results
 
-_TITLE = "Pension fund"
 _SIMULATIONS = {"monte_carlo": "Monte Carlo", "historical": "History replayed"}
 _FANS = {
     "nominal_cover_pct": "Nominal cover",
@@ -17,19 +16,18 @@ _FANS = {
 }
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     blocks: list[Block] = []
     if (portfolios := results.table("pension_matching")) is not None:
         blocks += _matching(results, portfolios)
     if (summary := results.table("cover_summary")) is not None:
         blocks += [_cover(results, mixes) for mixes in summary.partition_by("simulation")]
-    missing = "" if blocks else "Run `almanac pension` on a fund's problem file."
-    return Section("pension", _TITLE, tuple(blocks), missing)
+    return blocks
 
 
 def _matching(results: Results, portfolios: pl.DataFrame) -> list[Block]:
     currency, chosen = results.currency, portfolios.row(by_predicate=pl.col("chosen"), named=True)
-    years, trades = (results.scan(f"pension_{name}").collect() for name in ("years", "trades"))
+    years, trades = (results.read(f"pension_{name}") for name in ("years", "trades"))
     cash = fmt.amount(abs(chosen["initial_cash"]), currency)
     sentence = (
         f"Paying the benefits in {fmt.plural(years['scenario'].n_unique(), 'scenario')} "
@@ -70,12 +68,12 @@ def _matching_charts(years: pl.DataFrame, currency: str) -> tuple[Chart, Chart]:
     ends = years.group_by("year").agg(low=net.min(), high=net.max()).sort("year")
     x = ends["year"].to_list()
     flows = (
-        Series("Bond income", x, likeliest["bond_income"].to_list(), "bar"),
-        Series("Benefits", x, likeliest["benefits"].to_list()),
+        Series("Bond income", x, likeliest["bond_income"], "bar"),
+        Series("Benefits", x, likeliest["benefits"]),
     )
     surplus = (
-        Series("All scenarios", x, ends["high"].to_list(), "band", ends["low"].to_list()),
-        Series("Most possible", x, likeliest.select(net).to_series().to_list()),
+        Series("All scenarios", x, ends["high"], "band", ends["low"]),
+        Series("Most possible", x, likeliest.select(net).to_series()),
     )
     return (
         Chart("pension_flows", "Flows in the most possible scenario", flows, "Year", "", currency),
@@ -134,8 +132,8 @@ def _rules(rules: pl.DataFrame) -> Chart:
     series = [
         Series(
             f"{label}, {rows['mix'][0]} mix",
-            rows["year"].to_list(),
-            rows[column].to_list(),
+            rows["year"],
+            rows[column],
             "line" if rows["mix"][0] == "fixed" else "dashed",
         )
         for column, label in (("below_minimum_pct", "Minimum"), ("below_target_pct", "Target"))

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from schemas.charts import Chart, Series
-from schemas.outcome import Unit
-from schemas.sections import Block, Section
-from tasks.optimisation.charts import frontier_chart
-from tasks.optimisation.summary import (
+from almanac import formatting as fmt
+from almanac.formatting import Unit
+from schemas.charts import Chart, Series, frontier_chart
+from schemas.sections import Block
+from tasks.report.advice import (
     is_of_a_bank,
     recommended,
     recommended_lines,
@@ -14,19 +14,14 @@ from tasks.optimisation.summary import (
     what_to_do,
     worth_doing,
 )
-from tasks.report import format as fmt
-from tasks.results import Results
+from tasks.store.results import Results
 
-KEY, TITLE = "proposals", "Proposals"
 MOST_ROWS = 15
 
 
-def build(results: Results) -> Section:
-    if results.table("proposals") is None:
-        return Section(KEY, TITLE, missing="Proposals need a measured book with capital.")
+def build(results: Results) -> list[Block]:
     first = [_trades(results), _proof(results)] if is_of_a_bank(results) else [_design(results)]
-    blocks = [*first, _methods(results), _limits(results)]
-    return Section(KEY, TITLE, tuple(block for block in blocks if block))
+    return [block for block in (*first, _methods(results), _limits(results)) if block]
 
 
 def _trades(results: Results) -> Block:
@@ -82,12 +77,12 @@ def _by_line(results: Results, title: str, *columns: str) -> Chart:
     largest = pl.col(columns[-1]).abs().rank("ordinal", descending=True) <= MOST_ROWS
     lines = recommended_lines(results).filter(largest)
     names = [fmt.label(line) for line in lines["line"]]
-    bars = (Series(fmt.label(name), names, lines[name].to_list(), "bar") for name in columns)
+    bars = (Series(fmt.label(name), names, lines[name], "bar") for name in columns)
     return Chart("proposal_lines", title, tuple(bars), currency=results.currency)
 
 
 def _methods(results: Results) -> Block | None:
-    frontier, proposals = results.table("proposal_frontier"), results.scan("proposals").collect()
+    frontier, proposals = results.table("proposal_frontier"), results.read("proposals")
     if frontier is None:
         return None
     chosen = proposals.filter("recommended").row(0, named=True)

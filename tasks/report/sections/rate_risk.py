@@ -2,23 +2,22 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
+from almanac.market.fx import converted
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.book.currencies import converted
-from tasks.published import published_fx
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.sections.liquidity_gap import gap_chart
 from tasks.report.tables import whole_bank
-from tasks.results import Results
+from tasks.store.results import Results, published_fx
 
 _MOST_PRODUCTS = 12
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     blocks = [_shocks(results), _duration(results), _repricing(results)]
     if (securities := results.table("securities_value")) is not None:
         blocks.append(_securities(securities))
-    return Section("rate_risk", "Interest-rate risk", tuple(blocks))
+    return blocks
 
 
 def _shocks(results: Results) -> Block:
@@ -32,14 +31,14 @@ def _shocks(results: Results) -> Block:
     )
     names = [fmt.label(name) for name in table["scenario"]]
     series = (
-        Series("Economic value", names, table["value_change"].to_list(), "bar"),
-        Series("Income over 12 months", names, table["income_change"].to_list(), "bar"),
+        Series("Economic value", names, table["value_change"], "bar"),
+        Series("Income over 12 months", names, table["income_change"], "bar"),
     )
     sentence = (
         f"{_worst(value, 'economic value', results)} "
         f"{_worst(income, 'income over 12 months', results)}"
     )
-    if "total" in results.scan("eve").collect()["currency"]:
+    if "total" in results.read("eve")["currency"]:
         sentence += " These losses count a gain in another currency only as far as the rules allow."
     chart = Chart("shocks", "Change under each shock", series, currency=results.currency)
     return Block("Value and income under rate shocks", sentence, (chart,), table)
@@ -95,7 +94,7 @@ def _duration(results: Results) -> Block:
             f"duration with convexity {second}, and full revaluation gives {full}."
         )
     keys, _ = whole_bank(results, "key_rates")
-    bars = Series("", keys["key_rate"].to_list(), keys["dv01"].to_list(), "bar")
+    bars = Series("", keys["key_rate"], keys["dv01"], "bar")
     chart = Chart("key_rates", "Gain from a rise of 1 bp, by term", (bars,), currency=currency)
     products = results.scan("durations").filter(pl.col("dv01") != 0).collect()
     if products.height > _MOST_PRODUCTS:

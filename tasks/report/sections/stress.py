@@ -2,12 +2,11 @@
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
-from tasks.results import Results
+from schemas.sections import Block
+from tasks.store.results import Results
 
-KEY, TITLE = "stress", "Stress"
 _SWEEPS = {
     "repayment_shift_bp": ("cash", "Loan repayment rate"),
     "withdrawal_shift_bp": ("cash", "Deposit withdrawal rate"),
@@ -20,17 +19,15 @@ _SWEEPS = {
 """What each parameter moves most, and its name."""
 
 
-def build(results: Results) -> Section:
-    if results.table("reverse_stress") is None:
-        return Section(KEY, TITLE, missing="Load the bank's loans and deposits to stress them.")
+def build(results: Results) -> list[Block]:
     blocks = [_reverse(results), _scenarios(results)]
-    if not results.scan("stress_sweeps").collect().is_empty():
+    if not results.read("stress_sweeps").is_empty():
         blocks.append(_sweeps(results))
-    return Section(KEY, TITLE, tuple(blocks))
+    return blocks
 
 
 def _reverse(results: Results) -> Block:
-    tests = results.scan("reverse_stress").collect()
+    tests = results.read("reverse_stress")
     value = dict(tests.select("test", "value").rows())
     run_pct = value["run_after_sales"]
     if run_pct is None:
@@ -60,7 +57,7 @@ def _reverse(results: Results) -> Block:
 
 
 def _scenarios(results: Results) -> Block:
-    endings, paths = (results.scan(n).collect() for n in ("stress_scenarios", "stress_paths"))
+    endings, paths = (results.read(n) for n in ("stress_scenarios", "stress_paths"))
     horizon = fmt.plural(endings["month"][0], "month")
     short = endings.drop_nulls("cash_out_day").sort("cash_out_day", maintain_order=True)
     if short.is_empty():
@@ -79,10 +76,10 @@ def _scenarios(results: Results) -> Block:
     base = paths.filter(scenario="base")
     band = Series(
         "Base, 5th to 95th percentile",
-        base["month"].to_list(),
-        base["equity_high"].to_list(),
+        base["month"],
+        base["equity_high"],
         "band",
-        base["equity_low"].to_list(),
+        base["equity_low"],
     )
     bands = () if base["equity_low"].equals(base["equity_high"]) else (band,)
     charts = [
@@ -102,7 +99,7 @@ def _scenarios(results: Results) -> Block:
 
 def _sweeps(results: Results) -> Block:
     """Charts only for `almanac stress`: the committee's report keeps to the ranges."""
-    endings, paths = (results.scan(n).collect() for n in ("stress_sweeps", "stress_sweep_paths"))
+    endings, paths = (results.read(n) for n in ("stress_sweeps", "stress_sweep_paths"))
     ranges = pl.DataFrame(
         {
             "parameter": _SWEEPS[key][1],
@@ -139,10 +136,7 @@ def _lines(paths: dict[str, pl.DataFrame], column: str) -> tuple[Series, ...]:
     """Dashed but for the unchanged path, which a scenario would otherwise hide."""
     return tuple(
         Series(
-            name,
-            path["month"].to_list(),
-            path[column].to_list(),
-            "line" if name in {"Base", "no change"} else "dashed",
+            name, path["month"], path[column], "line" if name in {"Base", "no change"} else "dashed"
         )
         for name, path in paths.items()
     )

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from almanac import formatting as fmt
 from schemas.charts import Chart, Series
-from schemas.sections import Block, Section
-from tasks.report import format as fmt
+from schemas.sections import Block
 from tasks.report.comparison import movement
-from tasks.results import Results, nightly_runs
+from tasks.store.results import Results, nightly_runs
 
 _MOST_RUNS = 260
 _CHARTS = {
@@ -18,7 +18,7 @@ _CHARTS = {
 }
 
 
-def build(results: Results) -> Section:
+def build(results: Results) -> list[Block]:
     earlier = nightly_runs(results.workspace, before=results.as_of)[-_MOST_RUNS:]
     runs = [*(run for run in earlier if run.currency == results.currency), results]
     if len(runs) == 1:
@@ -26,10 +26,9 @@ def build(results: Results) -> Section:
             "This is the earliest date with a run. "
             "To see trends, run earlier dates with almanac backfill, then run this date again."
         )
-        return Section("trends", "Trends", (Block("Headline figures", sentence, (), _table(runs)),))
+        return [Block("Headline figures", sentence, (), _table(runs))]
     charts = tuple(_chart(title, names, runs) for title, names in _CHARTS.items())
-    block = Block("Headline figures", _sentence(runs), charts, _table(runs))
-    return Section("trends", "Trends", (block,))
+    return [Block("Headline figures", _sentence(runs), charts, _table(runs))]
 
 
 def _sentence(runs: Sequence[Results]) -> str:

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from almanac.cashflows.payments import schedule
-from almanac.curves import Curve
+from almanac.market.curves import Curve
 from tests.support.engine import contracts
 
 pytestmark = pytest.mark.realdata

@@ -10,9 +10,9 @@ import QuantLib as ql  # noqa: N813
 
 from almanac.cashflows.contributions import values_by_contract
 from almanac.cashflows.ladder import build_ladder
-from almanac.curves import Curve
-from tasks.rate_risk.valuation import product_values
-from tests.support.engine import basis_of, contracts
+from almanac.market.curves import Curve
+from almanac.valuation.eve import product_values
+from tests.support.engine import context_of, contracts
 
 AS_OF = date(2024, 2, 14)
 TODAY = ql.Date.from_date(AS_OF)
@@ -137,8 +137,8 @@ def priced():
 
 def test_values_and_effective_durations(priced):
     rows, values, _ = priced
-    basis = basis_of(as_of=AS_OF, curves={"EUR": CURVE})
-    ours = values_by_contract(contracts(*rows), basis, "parallel_up")
+    context = context_of(as_of=AS_OF, curves={"EUR": CURVE})
+    ours = values_by_contract(contracts(*rows), context, "parallel_up")
     base, up, down, shocked = values.T
     np.testing.assert_allclose(ours["value"], shocked, rtol=1e-8)
     np.testing.assert_allclose(ours["value"] - ours["change"], base, rtol=1e-8)
@@ -147,10 +147,10 @@ def test_values_and_effective_durations(priced):
 
 def test_the_ladder_has_the_same_value(priced):
     rows, values, _ = priced
-    basis = basis_of(as_of=AS_OF, curves={"EUR": CURVE})
-    ladder = build_ladder(contracts(*rows), basis)
+    context = context_of(as_of=AS_OF, curves={"EUR": CURVE})
+    ladder = build_ladder(contracts(*rows), context)
     ours = dict(
-        product_values(ladder, basis, {"EUR": basis.shocks("EUR")})["scenario", "value"].rows()
+        product_values(ladder, context, {"EUR": context.shocks("EUR")})["scenario", "value"].rows()
     )
     found = [ours[name] for name in ("base", "+1bp", "-1bp", "parallel_up")]
     np.testing.assert_allclose(found, values.sum(axis=0), rtol=1e-11)
@@ -159,10 +159,10 @@ def test_the_ladder_has_the_same_value(priced):
 def test_macaulay_durations_of_fixed_rates(priced):
     rows, _, mean_times = priced
     fixed = [i for i, row in enumerate(rows) if "spread_pct" not in row][:100]
-    basis = basis_of(as_of=AS_OF)
+    context = context_of(as_of=AS_OF)
     ladder = build_ladder(
-        contracts(*(rows[i] | {"product": f"p{i}"} for i in fixed)), basis, {"base": 0}
+        contracts(*(rows[i] | {"product": f"p{i}"} for i in fixed)), context, {"base": 0}
     )
-    ours = product_values(ladder, basis, {"EUR": {"base": basis.shocks("EUR")["base"]}})
+    ours = product_values(ladder, context, {"EUR": {"base": context.shocks("EUR")["base"]}})
     years = dict(zip(ours["product"], ours["time_weighted_value"] / ours["value"], strict=True))
     np.testing.assert_allclose([years[f"p{i}"] for i in fixed], mean_times[fixed], rtol=1e-8)

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from almanac.cashflows.payments import schedule
-from almanac.curves import Curve
-from almanac.duration import present_value
+from almanac.market.curves import Curve
+from almanac.valuation.duration import present_value
 from tests.support.engine import AS_OF, contracts
 
 

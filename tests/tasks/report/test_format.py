@@ -4,7 +4,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from tasks.report import format as fmt
+from almanac import formatting as fmt
 from tasks.report.tables import lay_out
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from schemas.workspace import Workspace
-from tasks.results import find_run
+from tasks.store.results import find_run
 from tests.support.banks import write_settings
 from tests.support.report import CONTRACTS, curve, positions, published
 

@@ -1,14 +1,13 @@
 import pytest
 
-from tasks.report import format as fmt
+from almanac import formatting as fmt
 from tasks.report.sections import liquidity_ratios, stress
 
 pytestmark = pytest.mark.xdist_group("published")
 
 
 def blocks(section):
-    assert section.missing == ""
-    return {block.title: block for block in section.blocks}
+    return {block.title: block for block in section}
 
 
 def test_sample_shows_its_headlines_and_what_was_measured_and_capped(sample_results):

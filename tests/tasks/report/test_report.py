@@ -3,8 +3,8 @@ import polars as pl
 import pytest
 from mlflow import MlflowClient
 
+from almanac import formatting as fmt
 from schemas.outcome import Outcome
-from tasks.report import format as fmt
 from tests.support.banks import csv_output
 from tests.support.report import CONTRACTS, curve, positions, published, text_of
 

@@ -1,0 +1,178 @@
+"""Each product's behaviour: its settings first, then estimates, then named defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import polars as pl
+
+from almanac.behaviour import Behaviour
+from almanac.behaviour.deposits import DepositBehaviour
+from almanac.dates import spelt_years
+from almanac.errors import InputError
+from almanac.notes import Notes
+from almanac.rules.rate_risk import Caps, Rules
+from almanac.settings.products import Products, product_terms
+from almanac.settings.rate_risk import BehaviourTerms, RateRiskSettings
+
+_ON_CALL = ("stable_share_pct", "average_life_years", "pass_through_pct")
+_OPTIONS = {"loan": "prepayment_pct", "deposit": "early_redemption_pct"}
+
+
+@dataclass(frozen=True)
+class AppliedBehaviour:
+    by_product: dict[str, Behaviour]
+    by_class: dict[str, Behaviour]
+    rows: list[dict[str, Any]]
+    """For each product that departs from its contracts: what applies, and where it is from."""
+
+
+def applied_behaviour(
+    census: pl.DataFrame,
+    products: Products,
+    estimates: Mapping[str, DepositBehaviour],
+    settings: RateRiskSettings,
+    rules: Rules,
+    notes: Notes,
+) -> AppliedBehaviour:
+    """The behaviour of every `product, product_class, kind` in the census, and of each class."""
+    defaults = _class_defaults(settings)
+    held = (
+        census.group_by("product", "product_class", maintain_order=True)
+        .agg(
+            on_call=(pl.col("kind") == "open").any(),
+            dated=pl.col("kind").is_in(["fixed", "floating"]).any(),
+        )
+        .rows()
+    )
+    by_product: dict[str, Behaviour] = {}
+    rows = []
+    unset: dict[str, list[str]] = {key: [] for key in _OPTIONS.values()}
+    for product, product_class, on_call, dated in held:
+        terms = product_terms(products, product)
+        stated = _stated(terms)
+        estimate = _measured(estimates.get(product)) if product_class == "deposit" else {}
+        values = defaults.get(product_class, {}) | estimate | stated
+        category = None
+        if product_class == "deposit":
+            category = terms.deposit_category or settings.deposit_category
+        name = f"{product}/{product_class}" if product in by_product else product
+        by_product[name] = behaviour = _capped(values, _caps(rules, category))
+        if on_call and (product_class in defaults or stated.keys() & set(_ON_CALL)):
+            guessed = [key for key in _ON_CALL if key not in stated | estimate]
+            _note_on_call(
+                product, behaviour, guessed, None if terms.deposit_category else category, notes
+            )
+            source = "setting" if stated.keys() & set(_ON_CALL[:2]) else "default"
+            source = "measured" if estimate.keys() - stated.keys() else source
+            rows.append(_row(name, behaviour, values, source, category))
+        if dated and product_class in _OPTIONS and not stated.keys() & unset.keys():
+            unset[_OPTIONS[product_class]].append(product)
+        if dated and (behaviour.prepayment_pct or behaviour.early_redemption_pct) and not on_call:
+            rows.append(_option_row(name, behaviour) | {"source": "setting"})
+    caps = {"deposit": _caps(rules, settings.deposit_category)}
+    by_class = {name: _capped(values, caps.get(name)) for name, values in defaults.items()}
+    for key, names in unset.items():
+        if names:
+            reason = "No rate is set, so every contract runs to its maturity"
+            notes.assume(key, f"0% for {', '.join(names)}", reason, f"products.<name>.{key}")
+    _note_caps(rows, notes)
+    return AppliedBehaviour(by_product, by_class, rows)
+
+
+def _class_defaults(settings: RateRiskSettings) -> dict[str, dict[str, Any]]:
+    return {
+        "deposit": {
+            "stable_share_pct": settings.deposit_stable_share_pct,
+            "average_life_years": settings.deposit_average_life_years,
+            "pass_through_pct": settings.deposit_pass_through_pct,
+            "rate_floor_pct": settings.deposit_rate_floor_pct,
+        },
+        "loan": {
+            "stable_share_pct": 100.0,
+            "average_life_years": settings.overdraft_average_life_years,
+        },
+    }
+
+
+def _stated(terms: BehaviourTerms) -> dict[str, Any]:
+    return terms.model_dump(include=set(Behaviour.model_fields), exclude_none=True)
+
+
+def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
+    """Money that never leaves has an endless life, which the supervisor's cap then cuts."""
+    if estimate is None:
+        return {}
+    life_years = inf if estimate.average_life_years is None else estimate.average_life_years
+    return {
+        "stable_share_pct": estimate.stable_share_pct,
+        "average_life_years": max(life_years, 1 / 12),
+    }
+
+
+def _caps(rules: Rules, category: str | None) -> Caps | None:
+    if category is not None and category not in rules.deposit_caps:
+        raise InputError(f"{rules.name} has no deposit_caps for {category}. Add them to its file.")
+    return rules.deposit_caps[category] if category else None
+
+
+def _capped(values: dict[str, Any], caps: Caps | None) -> Behaviour:
+    if caps is None:
+        return Behaviour(**values)
+    life_years = min(values["average_life_years"], caps.average_life_years)
+    limited = {"average_life_years": life_years, "max_core_share_pct": caps.core_share_pct}
+    return Behaviour(**values | limited)
+
+
+def _option_row(product: str, behaviour: Behaviour) -> dict[str, Any]:
+    return {"product": product} | behaviour.model_dump(include=set(_OPTIONS.values()))
+
+
+def _row(
+    product: str, behaviour: Behaviour, wanted: dict[str, Any], source: str, category: str | None
+) -> dict[str, Any]:
+    return _option_row(product, behaviour) | {
+        "source": source,
+        "deposit_category": category,
+        **behaviour.model_dump(include=set(_ON_CALL)),
+        "core_share_pct": behaviour.core_share_pct,
+        "share_capped": behaviour.core_share_pct < Behaviour(**wanted).core_share_pct,
+        "life_capped": behaviour.average_life_years < wanted["average_life_years"],
+    }
+
+
+def _note_on_call(
+    product: str,
+    behaviour: Behaviour,
+    guessed: list[str],
+    guessed_category: str | None,
+    notes: Notes,
+) -> None:
+    words = {
+        "stable_share_pct": f"{behaviour.stable_share_pct:g}% stable",
+        "average_life_years": f"average life {spelt_years(behaviour.average_life_years)}",
+        "pass_through_pct": f"{behaviour.pass_through_pct:g}% pass-through",
+    }
+    values = {key: words[key] for key in guessed}
+    if guessed_category:
+        values["deposit_category"] = f"capped as {guessed_category}"
+    if values:
+        reason = f"It has no maturity, and these are neither measured nor set: {', '.join(values)}"
+        notes.assume(
+            f"behaviour.{product}", ", ".join(values.values()), reason, f"products.{product}"
+        )
+
+
+def _note_caps(rows: list[dict[str, Any]], notes: Notes) -> None:
+    for row in rows:
+        for flag, key, words, unit in (
+            ("share_capped", "core_share_pct", "core share", "%"),
+            ("life_capped", "average_life_years", "average life", " years"),
+        ):
+            if row.get(flag):
+                notes.inform(
+                    "deposit_cap",
+                    f"The {words} of {row['product']} is held to the supervisor's cap of "
+                    f"{row[key]:g}{unit} for {row['deposit_category']} deposits.",
+                )

@@ -1,0 +1,100 @@
+"""Everything a valuation takes as given, apart from the contracts."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+from almanac.amounts import Floats
+from almanac.behaviour import Behaviour
+from almanac.dates import DAYS_A_YEAR, days_ahead
+from almanac.errors import MissingDataError
+from almanac.market.curves import Curve
+from almanac.market.shocks import Shock
+from almanac.rules.buckets import Scheme
+from almanac.rules.rate_risk import Rules, Sizes
+
+__all__ = ["BASE", "CONTRACTUAL", "ValuationContext"]
+
+BASE = "base"
+CONTRACTUAL = "contractual"
+UP, DOWN = "+1bp", "-1bp"
+PARALLEL = ("parallel_up", "parallel_down")
+
+
+class ValuationContext(BaseModel):
+    """Curves, behaviour, rules and scenarios on one date. Change a part with `model_copy`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    as_of: date
+    curves: dict[str, Curve]
+    behaviour: dict[str, Behaviour] = {}
+    """By product, or by `product/class` or `product/currency` where one name covers several."""
+    class_behaviour: dict[str, Behaviour] = {}
+    """By product class, for products without an entry of their own."""
+    rules: Rules
+    default_sizes_bp: Sizes
+    """For a currency that the rules do not size."""
+    scenarios: dict[str, Shock] = {}
+    """The bank's own shocks, beside the supervisor's."""
+    key_rates_years: tuple[float, ...] = ()
+    buckets: Scheme
+
+    @property
+    def horizon_days(self) -> int:
+        """The twelve months over which interest income is measured."""
+        return days_ahead(self.as_of, 12)
+
+    def curve(self, currency: str) -> Curve:
+        if currency not in self.curves:
+            raise MissingDataError(f"There is no yield curve for {currency}. Load one.")
+        return self.curves[currency]
+
+    def sizes(self, currency: str) -> Sizes:
+        return self.rules.sizes_bp.get(currency, self.default_sizes_bp)
+
+    def behaviour_of(self, product: str, currency: str, product_class: str) -> Behaviour:
+        return (
+            self.behaviour.get(f"{product}/{product_class}")
+            or self.behaviour.get(f"{product}/{currency}")
+            or self.behaviour.get(product)
+            or self.class_behaviour.get(product_class, Behaviour())
+        )
+
+    def parallel(self, currency: str, shift_bp: float) -> Shock:
+        return self.rules.parallel(shift_bp, self.sizes(currency))
+
+    def reported(self, currency: str) -> dict[str, Shock]:
+        """The base case, the supervisor's scenarios and the bank's own."""
+        return {BASE: Shock(), **self.rules.shocks(self.sizes(currency)), **self.scenarios}
+
+    def shocks(self, currency: str) -> dict[str, Shock]:
+        """The reported scenarios, and the one-basis-point shifts that measure sensitivity."""
+        keys = self.key_rates_years
+        return {
+            **self.reported(currency),
+            UP: self.parallel(currency, 1),
+            DOWN: self.parallel(currency, -1),
+            **{key_rate(key): Shock(points_bp={k: float(k == key) for k in keys}) for key in keys},
+        }
+
+    def discounts(self, currency: str, shocks: Sequence[Shock], days: NDArray[np.number]) -> Floats:
+        """Discount factors: a row for each shock and a column for each of `days`."""
+        years = np.asarray(days, float) / DAYS_A_YEAR
+        rates_pct = self.curve(currency).zero_rate_pct(years)
+        return np.exp([-shock.apply(rates_pct, years) / 100 * years for shock in shocks])
+
+    def rate_moves_pct(self, currency: str, shocks: Sequence[Shock]) -> Floats:
+        """How far the rate from each day to the horizon lies above today's overnight rate."""
+        days = np.arange(self.horizon_days + 1)
+        logs = np.log(self.discounts(currency, shocks, days))
+        forwards = (logs[:, :-1] - logs[:, -1:]) * DAYS_A_YEAR / (self.horizon_days - days[:-1])
+        return 100 * forwards - self.curve(currency).zero_rate_pct(0)
+
+
+def key_rate(years: float) -> str:
+    """The name of the scenario that moves one key rate."""
+    return f"+1bp at {years:g}y"

@@ -1,0 +1,1 @@
+"""What a book earns: net interest income (NII), net income and return on equity."""

@@ -1,0 +1,5 @@
+"""What to place and raise in each liquidity bucket, when the gaps are fuzzy."""
+
+from almanac.funding.plan import Bucket, FundingProblem, Instrument, Plan, solve_funding
+
+__all__ = ["Bucket", "FundingProblem", "Instrument", "Plan", "solve_funding"]

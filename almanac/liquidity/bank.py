@@ -1,0 +1,110 @@
+"""The liquidity of a measured bank."""
+
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
+
+import polars as pl
+
+from almanac.dates import days_ahead
+from almanac.liquidity.categories import UNCLASSIFIED
+from almanac.liquidity.holdings import STRESS_DAYS
+from almanac.liquidity.products import NamedHolding, named_holdings
+from almanac.liquidity.ratios import Ratios, Weighted, ratios, weigh
+from almanac.liquidity.survival import RunTerms, Survival, breaking_run_pct, survive
+from almanac.market.fx import TOTAL
+from almanac.measures import Measured
+from almanac.rules.liquidity import LiquidityRules
+from almanac.rules.selection import built_in_liquidity_rules
+from almanac.settings.liquidity import LiquiditySettings
+
+WEIGHTS = [weight.name for weight in fields(Weighted)]
+
+
+@dataclass(frozen=True, eq=False)
+class Liquidity:
+    """The LCR, the NSFR and deposit runs. Amounts are in the reporting currency."""
+
+    measured: Measured
+    settings: LiquiditySettings = field(default_factory=LiquiditySettings)
+    rules: LiquidityRules = field(default_factory=built_in_liquidity_rules)
+
+    @cached_property
+    def lines(self) -> pl.DataFrame:
+        """Weighted amounts by currency, side, product and category. They add up over books."""
+        half_year_days, year_days = (days_ahead(self.measured.book.as_of, n) for n in (6, 12))
+        rows = [
+            {
+                "currency": each.currency,
+                "side": each.holding.side,
+                "product": each.product,
+                "category": each.category,
+                "balance": each.holding.balance,
+                "market_value": each.holding.market_value,
+                **asdict(weigh(each.holding, half_year_days, year_days)),
+            }
+            for each in self._holdings
+        ]
+        return pl.DataFrame(rows, infer_schema_length=None)
+
+    @cached_property
+    def ratios(self) -> Ratios:
+        """A product with no category is treated at its worst: see `unclassified_pct`."""
+        return ratios(_added(self.lines))
+
+    @cached_property
+    def unclassified_pct(self) -> float:
+        """The share of all balances, on both sides, that has no category."""
+        size = self.lines.remove(category="swap")["balance"].abs().sum()
+        return 100 * _unclassified(self.lines) / float(size or 1)
+
+    def by_currency(self) -> pl.DataFrame:
+        """The ratios of each currency in its own units and, where there are several, in total."""
+        fx = self.measured.book.fx
+        parts = {
+            currency: part.with_columns(pl.col("balance", *WEIGHTS) / fx[currency])
+            for (currency,), part in self.lines.group_by("currency", maintain_order=True)
+        }
+        if len(parts) > 1:
+            parts[TOTAL] = self.lines
+        return pl.DataFrame(
+            {"currency": currency, "unclassified": _unclassified(part)}
+            | asdict(ratios(_added(part)))
+            | asdict(_added(part))
+            for currency, part in parts.items()
+        )
+
+    def survival(self) -> dict[str, Survival]:
+        """The bank in each of the deposit runs of the settings."""
+        holdings = [each.holding for each in self._holdings]
+        days = self.settings.horizon_days
+        return {name: survive(holdings, terms, days) for name, terms in self._runs().items()}
+
+    def breaking_runs_pct(self) -> tuple[float | None, float | None]:
+        """Before and after selling securities. All but the deposits act as in the first run."""
+        holdings = [each.holding for each in self._holdings]
+        terms = replace(next(iter(self._runs().values())), run_pct=0)
+        path = survive(holdings, terms, STRESS_DAYS).path
+        deposits = sum(
+            h.balance for h in holdings if (h.side, h.product_class) == ("liability", "deposit")
+        )
+        cash, liquidity = path["cash"].to_numpy(), path["liquidity"].to_numpy()
+        return breaking_run_pct(cash, deposits), breaking_run_pct(liquidity, deposits)
+
+    @cached_property
+    def _holdings(self) -> list[NamedHolding]:
+        return named_holdings(self.measured, self.rules, self.settings.horizon_days)
+
+    def _runs(self) -> dict[str, RunTerms]:
+        haircut_pct = self.settings.other_securities_haircut_pct
+        return {
+            name: RunTerms(**run.model_dump(), other_securities_haircut_pct=haircut_pct)
+            for name, run in self.settings.runs.items()
+        }
+
+
+def _added(lines: pl.DataFrame) -> Weighted:
+    return Weighted(**lines.select(WEIGHTS).sum().row(0, named=True))
+
+
+def _unclassified(lines: pl.DataFrame) -> float:
+    return float(lines.filter(category=UNCLASSIFIED)["balance"].abs().sum())

@@ -1,0 +1,47 @@
+"""Interest-rate shocks."""
+
+import numpy as np
+
+from almanac.amounts import Floats
+from almanac.settings.base import Strict
+
+__all__ = ["Shock"]
+
+
+class Floor(Strict):
+    """The lowest a shock may take a rate: `start_bp`, rising each year until it reaches zero."""
+
+    start_bp: float
+    yearly_rise_bp: float
+
+
+class Shock(Strict):
+    """A shift of the zero curve: parallel + short x a + long x (1 - a) + points."""
+
+    parallel_bp: float = 0.0
+    short_bp: float = 0.0
+    long_bp: float = 0.0
+    points_bp: dict[float, float] = {}
+    """Shifts by tenor in years: straight lines between them, flat outside."""
+    decay_years: float = 4.0
+    """a = exp(-t / decay_years)."""
+    prepayment_multiplier: float = 1.0
+    redemption_multiplier: float = 1.0
+    floor: Floor | None = None
+
+    def shift_bp(self, years: Floats) -> Floats:
+        """The shift at each time, before any floor."""
+        near = np.exp(-years / self.decay_years)
+        shift = self.parallel_bp + self.short_bp * near + self.long_bp * (1 - near)
+        if not self.points_bp:
+            return shift
+        tenors, shifts = zip(*sorted(self.points_bp.items()), strict=True)
+        return shift + np.interp(years, tenors, shifts)
+
+    def apply(self, rates_pct: Floats, years: Floats) -> Floats:
+        """The shocked zero rates. A rate already under the floor stays where it is."""
+        shocked = rates_pct + self.shift_bp(years) / 100
+        if self.floor is None:
+            return shocked
+        floor_pct = np.minimum(0, self.floor.start_bp + self.floor.yearly_rise_bp * years) / 100
+        return np.maximum(shocked, np.minimum(floor_pct, rates_pct))

@@ -1,0 +1,94 @@
+"""Puts together what a book's valuations rest on, and notes all of it that had to be assumed."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from almanac.behaviour.assumptions import AppliedBehaviour, applied_behaviour
+from almanac.behaviour.deposits import DepositBehaviour
+from almanac.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.terms import classify
+from almanac.cashflows.treatments import note_treatments
+from almanac.dates import DAYS_A_YEAR
+from almanac.errors import InputError
+from almanac.market.curves import Curve
+from almanac.market.quotes import assumed_curve, note_extrapolation, quoted_curve
+from almanac.market.shocks import Shock
+from almanac.notes import Notes
+from almanac.rules.rate_risk import Rules
+from almanac.rules.selection import DEFAULT_SIZES_BP, bucket_scheme, rules_in_force
+from almanac.settings.rate_risk import RateRiskSettings
+
+
+def valuation_context(
+    book: Book,
+    settings: RateRiskSettings,
+    notes: Notes,
+    *,
+    curves: Mapping[str, Curve] = {},
+    quotes: pl.DataFrame | None = None,
+    estimates: Mapping[str, DepositBehaviour] = {},
+    own_rules: Mapping[str, list[Rules]] = {},
+) -> tuple[ValuationContext, AppliedBehaviour]:
+    """A currency's curve is the one given, else the latest among `quotes`, else a flat one."""
+    classified = classify(book.contracts, book.as_of)
+    census = _census(classified)
+    curves = dict(curves)
+    for currency in sorted({book.currency, *book.fx, *census["currency"]}):
+        held = census.filter(currency=currency)
+        quoted = pl.DataFrame() if quotes is None else quotes.filter(currency=currency)
+        own = notes if held.height else Notes()  # A curve that values nothing is not remarked on.
+        if currency not in curves:
+            curves[currency] = (
+                quoted_curve(quoted, currency, book.as_of, settings, own)
+                if quoted.height
+                else assumed_curve(held, currency, settings, own)
+            )
+        days = ((held.select(pl.max("last_date")).item() or book.as_of) - book.as_of).days
+        note_extrapolation(curves[currency], currency, days / DAYS_A_YEAR, own)
+    rules = rules_in_force(settings, own_rules, book.as_of, census["currency"], notes)
+    behaviour = applied_behaviour(census, book.products, estimates, settings, rules, notes)
+    note_treatments(classified, book.as_of, notes)
+    dated = census.filter(pl.col("kind").is_in(["fixed", "floating"]))["product"]
+    if any(behaviour.by_product[product].renewal_rate_pct is None for product in dated):
+        value = "the product's average rate today, moved with the forward curve"
+        reason = "Interest income renews what is repaid, and rates on new business are not set"
+        notes.assume("renewal_rate", value, reason, "products.<name>.renewal_rate_pct")
+    context = ValuationContext(
+        as_of=book.as_of,
+        curves=curves,
+        behaviour=behaviour.by_product,
+        class_behaviour=behaviour.by_class,
+        rules=rules,
+        default_sizes_bp=DEFAULT_SIZES_BP,
+        scenarios=_own_scenarios(settings, rules),
+        key_rates_years=settings.key_rates_years,
+        buckets=bucket_scheme(settings.buckets),
+    )
+    return context, behaviour
+
+
+def _census(classified: pl.LazyFrame) -> pl.DataFrame:
+    """One row for each product, currency and kind."""
+    keys = ["product", "currency", "product_class", "kind"]
+    rated = pl.when(pl.col("rate_pct").is_not_null()).then(pl.col("balance").abs())
+    return (
+        classified.group_by(keys)
+        .agg(
+            rated_balance=rated.sum(),
+            yearly_interest=(rated * pl.col("rate_pct") / 100).sum(),
+            last_date=pl.col("maturity_date").max(),
+        )
+        .sort(keys)
+        .collect(engine="streaming")
+    )
+
+
+def _own_scenarios(settings: RateRiskSettings, rules: Rules) -> dict[str, Shock]:
+    for name in settings.scenarios.keys() & rules.shapes.keys():
+        raise InputError(
+            f"rate_risk.scenarios.{name} has the name of a supervisory scenario. "
+            "Rename it, or change that one's size with rate_risk.shock_sizes_bp."
+        )
+    return {name: Shock(**scenario.model_dump()) for name, scenario in settings.scenarios.items()}

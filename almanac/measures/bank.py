@@ -1,0 +1,151 @@
+"""The measured bank, which every further model starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from almanac.book import Book
+from almanac.cashflows.context import BASE, CONTRACTUAL, ValuationContext
+from almanac.cashflows.ladder import build_ladder
+from almanac.cashflows.scenarios import scenario_changes, scenario_totals
+from almanac.earnings.nii import product_income
+from almanac.errors import MissingDataError
+from almanac.market.curves import Curve
+from almanac.market.fx import TOTAL, with_total
+from almanac.measures.assumptions import valuation_context
+from almanac.measures.outliers import outlier_tests
+from almanac.notes import Notes
+from almanac.queries import query_frames
+from almanac.rules.buckets import Scheme
+from almanac.settings.rate_risk import RateRiskSettings
+from almanac.valuation.duration import duration_gaps
+from almanac.valuation.eve import eve_estimates, key_rates, product_values
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """Of the whole bank, in the reporting currency. Losses are over Tier 1 capital."""
+
+    duration_gap_years: float | None
+    eve: float
+    worst_eve_change: float
+    worst_eve_loss_pct: float | None
+    nii: float
+    worst_nii_loss_pct: float | None
+    cumulative_gap_30d_pct: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A book with its ladder. Each table is worked out when it is first asked for.
+
+    Tables of the whole bank have rows for each currency, and for `total` in the reporting one.
+    """
+
+    book: Book
+    context: ValuationContext
+    ladder: pl.DataFrame
+    notes: Notes = field(default_factory=Notes)
+    """What the book and the context had to assume, and what is doubtful in them."""
+
+    def __post_init__(self) -> None:
+        if (self.ladder["side"] == "equity").all():
+            raise MissingDataError(
+                "The book has no open assets, liabilities or swaps. Load positions or transactions."
+            )
+        for currency in set(self.ladder["currency"].unique()) - self.book.fx.keys():
+            raise MissingDataError(f"There is no exchange rate for {currency}. Load fx_rates.")
+
+    @classmethod
+    def of(cls, book: Book, context: ValuationContext) -> "Measured":
+        """Projects the book under every scenario of the context."""
+        return cls(book, context, build_ladder(book.contracts, context))
+
+    @cached_property
+    def liquidity_gap(self) -> pl.DataFrame:
+        return self._gap("liquidity_gap", self.context.buckets)
+
+    @cached_property
+    def repricing_gap(self) -> pl.DataFrame:
+        return self._gap("repricing_gap", self.context.buckets)
+
+    @cached_property
+    def durations(self) -> pl.DataFrame:
+        return query_frames("durations", amounts=self._values)
+
+    @cached_property
+    def duration_gap(self) -> pl.DataFrame:
+        return duration_gaps(self.durations, self.book.fx)
+
+    @cached_property
+    def eve_by_product(self) -> pl.DataFrame:
+        return scenario_changes(self._values, self.context)
+
+    @cached_property
+    def eve(self) -> pl.DataFrame:
+        return scenario_totals(self.eve_by_product, self.book.fx)
+
+    @cached_property
+    def eve_standardised(self) -> pl.DataFrame:
+        """With each flow at the midpoint of the supervisor's bucket."""
+        at_midpoints = self._values.with_columns(value="midpoint_value")
+        return scenario_totals(scenario_changes(at_midpoints, self.context), self.book.fx)
+
+    @cached_property
+    def eve_estimates(self) -> pl.DataFrame:
+        return eve_estimates(self.durations, self.eve, self.context, self.book.fx)
+
+    @cached_property
+    def key_rates(self) -> pl.DataFrame:
+        return key_rates(self._values, self.context, self.book.fx)
+
+    @cached_property
+    def nii_by_product(self) -> pl.DataFrame:
+        return scenario_changes(product_income(self.ladder, self.context), self.context)
+
+    @cached_property
+    def nii(self) -> pl.DataFrame:
+        return scenario_totals(self.nii_by_product, self.book.fx)
+
+    @cached_property
+    def outlier_tests(self) -> pl.DataFrame:
+        return outlier_tests(self.eve, self.nii, self.book, self.context.rules)
+
+    @cached_property
+    def key_figures(self) -> KeyFigures:
+        def first(table: pl.DataFrame, column: str) -> Any:
+            return table.filter(currency=TOTAL)[column][0]
+
+        eve, nii = (self.outlier_tests.filter(test=t).sort("change") for t in ("eve", "nii"))
+        first_month = self._gap("liquidity_gap", Scheme(edges=("30D",)))
+        return KeyFigures(
+            duration_gap_years=first(self.duration_gap, "duration_gap_years"),
+            eve=first(self.eve, "value"),
+            worst_eve_change=eve["change"][0],
+            worst_eve_loss_pct=eve["loss_pct"][0],
+            nii=first(self.nii, "value"),
+            worst_nii_loss_pct=nii["loss_pct"][0],
+            cumulative_gap_30d_pct=first(first_month, "cumulative_gap_pct"),
+        )
+
+    @cached_property
+    def _values(self) -> pl.DataFrame:
+        shocks = {each: self.context.shocks(each) for each in self.ladder["currency"].unique()}
+        return product_values(self.ladder, self.context, shocks)
+
+    def _gap(self, name: str, buckets: Scheme) -> pl.DataFrame:
+        expected = self.ladder.filter(pl.col("scenario").is_in([BASE, CONTRACTUAL]))
+        ladder = with_total(expected, self.book.fx, "principal", "interest", "repricing")
+        return query_frames(name, ladder=ladder, buckets=buckets.buckets(self.context.as_of))
+
+
+def measure(
+    book: Book, curves: Mapping[str, Curve], settings: RateRiskSettings | None = None
+) -> Measured:
+    """A book on a curve for each currency, as a night with these `rate_risk` settings has it."""
+    notes = Notes(assumptions=[*book.notes.assumptions], findings=[*book.notes.findings])
+    context, _ = valuation_context(book, settings or RateRiskSettings(), notes, curves=curves)
+    return Measured(book, context, build_ladder(book.contracts, context), notes)

@@ -1,0 +1,59 @@
+"""Bonds, borrowing and swaps, priced off the day's curve so that none of them is free money."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from almanac import formatting as fmt
+from almanac.dates import add_months
+from almanac.market.curves import Curve
+from almanac.proposals.trades import Trade
+from almanac.settings.optimisation import OptimisationSettings
+
+RESET_MONTHS = 3
+"""Every instrument here also pays this often. Otherwise compounding would look like income."""
+
+
+def market_rate_pct(curve: Curve, months: float, payment_months: int = RESET_MONTHS) -> float:
+    return curve.par_rate_pct(months / 12, payment_months)
+
+
+def floating_terms(as_of: date, reset_months: int) -> dict[str, Any]:
+    return {"reset_months": reset_months, "next_reset_date": add_months(as_of, reset_months)}
+
+
+def market_trades(settings: OptimisationSettings, curve: Curve, as_of: date) -> Iterator[Trade]:
+    payments: dict[str, Any] = {"payment_months": RESET_MONTHS}
+    for months in sorted(set(settings.bond_terms_months)):
+        yield Trade(
+            "buy",
+            "new_government_bonds",
+            f"Buy {fmt.term_words(months)} government bonds",
+            market_rate_pct(curve, months),
+            term_months=months,
+            terms=payments,
+            cost_bp=settings.dealing_cost_bp,
+            category="level_1",
+        )
+    for months in sorted(set(settings.borrowing_terms_months)):
+        yield Trade(
+            "borrow",
+            "new_borrowing",
+            f"Take {fmt.term_words(months)} borrowing",
+            market_rate_pct(curve, months) + settings.borrowing_spread_bp / 100,
+            term_months=months,
+            terms=payments,
+            category="financial",
+        )
+    floating = payments | floating_terms(as_of, RESET_MONTHS)
+    floating["floating_rate_pct"] = market_rate_pct(curve, RESET_MONTHS)
+    for months in sorted(set(settings.swap_terms_months)):
+        for verb, worse in (("pay", 1), ("receive", -1)):
+            yield Trade(
+                "swap",
+                f"new_{verb}_fixed_swaps",
+                f"{verb.capitalize()} fixed on {fmt.term_words(months)} swaps",
+                market_rate_pct(curve, months) + worse * settings.swap_cost_bp / 100,
+                term_months=months,
+                terms=floating | {"swap_direction": f"{verb}_fixed"},
+            )

@@ -1,0 +1,1 @@
+"""What supervisors lay down: shock sizes, caps, buckets and liquidity factors."""

@@ -1,0 +1,7 @@
+"""What a bank states, or leaves to a default, for each model: sections of almanac.yaml."""
+
+from almanac.settings.liquidity import LiquiditySettings
+from almanac.settings.products import Product
+from almanac.settings.rate_risk import RateRiskSettings
+
+__all__ = ["LiquiditySettings", "Product", "RateRiskSettings"]

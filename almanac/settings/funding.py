@@ -1,0 +1,68 @@
+"""The funding plan."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from almanac.settings.base import Strict
+
+
+class InstrumentTerms(Strict):
+    """A way to place or raise money. With no capacity, it has no limit."""
+
+    kind: Literal["place", "raise"]
+    """`place` or `raise`."""
+    rate_pct: float | None = Field(None, gt=-100, le=1000)
+    """A fixed yearly rate, simple, on 365 days. Default: the curve's forward rate."""
+    spread_bp: float = Field(0, ge=-5000, le=10_000)
+    """Added to the rate."""
+    capacity: float | None = Field(None, ge=0)
+    """The most outstanding at once, as an amount."""
+    min_days: int = Field(0, ge=0)
+    """The shortest term."""
+    max_days: int | None = Field(None, ge=1)
+    """The longest term."""
+    on_call: bool = False
+    """Runs only to the next bucket, where it can be renewed."""
+
+    @model_validator(mode="after")
+    def _terms_are_in_order(self) -> Self:
+        if self.max_days is not None and self.min_days > self.max_days:
+            raise ValueError("min_days is above max_days. Swap them")
+        return self
+
+
+class BankInstrument(InstrumentTerms):
+    """A way to place or raise money. The tightest of its capacities holds."""
+
+    capacity_pct: float | None = Field(None, ge=0, le=1000)
+    """The most outstanding at once, as a share of total assets."""
+    haircut_pct: float | None = Field(None, ge=0, le=100)
+    """Makes it secured: it is limited to the unpledged securities' value, less this share."""
+
+
+class FundingSettings(Strict):
+    """What to place and raise in each liquidity bucket."""
+
+    alpha: float = Field(0.5, ge=0, le=1)
+    """How bad a gap the plan must survive: 0 is the low end of its range, 1 the likely value."""
+    horizon_months: int = Field(12, ge=1, le=120)
+    """The plan covers the liquidity buckets that end within this time."""
+    business: Literal["going_concern", "run_off"] = "going_concern"
+    """`going_concern` renews loans and deposits; `run_off` takes the liquidity gap as it is."""
+    buffer_pct: float = Field(3, ge=0, le=100)
+    """The least cash to hold, as a share of deposits."""
+    deposit_swing_pct: float = Field(10, ge=0, le=100)
+    """How far deposits with no forecast may move either way in a year."""
+    instruments: dict[str, BankInstrument] = {
+        "call_deposit": BankInstrument(kind="place", spread_bp=-25, on_call=True),
+        "term_placement": BankInstrument(
+            kind="place", spread_bp=-10, min_days=28, max_days=366, capacity_pct=5
+        ),
+        "repo": BankInstrument(kind="raise", spread_bp=15, max_days=185, haircut_pct=10),
+        "interbank_borrowing": BankInstrument(
+            kind="raise", spread_bp=35, max_days=185, capacity_pct=5
+        ),
+        "term_funding": BankInstrument(kind="raise", spread_bp=75, min_days=90, capacity_pct=10),
+    }
+    """The bank's markets, by name. Giving any replaces all of the default ones."""

@@ -1,0 +1,107 @@
+"""Curves, behaviour, shocks and buckets."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from almanac.dates import check_edges
+from almanac.settings.base import Strict
+from almanac.settings.book import Currency
+
+DepositCategory = Literal["retail_transactional", "retail_other", "wholesale"]
+Size = Annotated[float, Field(gt=0, le=5000)]
+Shift = Annotated[float, Field(ge=-5000, le=5000)]
+Tenor = Annotated[float, Field(ge=0, le=100)]
+
+
+class BehaviourTerms(Strict):
+    prepayment_pct: float | None = Field(None, ge=0, le=100)
+    """The share of the balance that is prepaid in a year. Default: none."""
+    early_redemption_pct: float | None = Field(None, ge=0, le=100)
+    """The share of term deposits that is redeemed early, taken as overnight. Default: none."""
+    deposit_category: DepositCategory | None = None
+    """Decides the supervisor's caps on the core of a deposit without maturity."""
+    stable_share_pct: float | None = Field(None, ge=0, le=100)
+    """The share of a balance without maturity that stays beyond a day. Overrides the estimate."""
+    average_life_years: float | None = Field(None, ge=1 / 12, le=30)
+    """The mean time for which that share stays. Overrides the estimate."""
+    pass_through_pct: float | None = Field(None, ge=0, le=100)
+    """The share of a move in market rates that reaches the rate of a balance without maturity."""
+    renewal_rate_pct: float | None = Field(None, ge=-20, le=1000)
+    """Today's rate on new business, for interest income. Default: the product's average rate."""
+    discount_spread_bp: float | None = Field(None, ge=-1000, le=5000)
+    """Added to the curve when this product is valued. Default: none."""
+    has_value: bool | None = None
+    """false leaves a line out of economic value: goodwill, say, or a fair-value adjustment."""
+
+
+class Scenario(Strict):
+    """A shift of the zero curve of every currency. Its parts add up."""
+
+    parallel_bp: Shift = 0.0
+    """The same at every tenor."""
+    short_bp: Shift = 0.0
+    """In full overnight, and fading as exp(-years / 4)."""
+    long_bp: Shift = 0.0
+    """Nothing overnight, and growing as 1 - exp(-years / 4)."""
+    points_bp: dict[Tenor, Shift] = {}
+    """Shifts by tenor in years, with straight lines between them."""
+    prepayment_multiplier: float = Field(1.0, ge=0, le=100)
+    """Scales each product's prepayment."""
+    redemption_multiplier: float = Field(1.0, ge=0, le=100)
+    """Scales each product's early redemption."""
+
+
+class RateRiskSettings(Strict):
+    rules: str = "basel"
+    """The rule set: basel, eu, or one in `rules_file`. The run's date picks its edition."""
+    rules_file: Path | None = None
+    """Your own rule sets, laid out as the built-in rate_risk_rules.yaml."""
+    shock_sizes_bp: dict[Currency, tuple[Size, Size, Size]] = {}
+    """Parallel, short and long shock sizes by currency, in place of the rule set's."""
+    scenarios: dict[str, Scenario] = {}
+    """Your own shocks by name. They are reported, but are no part of the outlier tests."""
+    buckets: str | tuple[str, ...] = "standard"
+    """standard, basel, rbi_2007, rbi_current, or your own upper edges such as [1D, 1M, 1Y]."""
+    key_rates_years: tuple[Tenor, ...] = (0.25, 1, 2, 5, 10, 20, 30)
+    """The tenors of key-rate DV01."""
+    curve_quote: Literal["zero", "zero_annual", "par", "par_annual"] | None = None
+    """What a curve's rates are where its file does not say. Default: continuous zero rates."""
+    curve_stale_after_days: int = Field(7, ge=0)
+    """The age at which a curve draws a warning. A policy rate may be a year older."""
+    flat_rates_pct: dict[Currency, Annotated[float, Field(ge=-20, le=200)]] = {}
+    """A flat curve for each currency that has none. Default: from the book's own rates."""
+    deposit_category: DepositCategory = "retail_other"
+    """For deposit products that name no category."""
+    deposit_stable_share_pct: float = Field(70.0, ge=0, le=100)
+    """For deposit products with no estimate and no setting."""
+    deposit_average_life_years: float = Field(3.0, ge=1 / 12, le=30)
+    """For deposit products with no estimate and no setting."""
+    deposit_pass_through_pct: float = Field(30.0, ge=0, le=100)
+    """For deposit products with no setting."""
+    deposit_rate_floor_pct: float | None = Field(0.0, ge=-20, le=100)
+    """Deposit rates are not cut below this when interest income is projected. null: no floor."""
+    overdraft_average_life_years: float = Field(1.0, ge=1 / 12, le=30)
+    """The mean time in which loans without maturity are repaid. They reprice overnight."""
+
+    @field_validator("scenarios")
+    @classmethod
+    def _named_plainly(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+        for name in scenarios:
+            if name in ("base", "contractual") or not re.match(r"\w", name):
+                raise ValueError(f'A scenario cannot be named "{name}". Choose another name.')
+        return scenarios
+
+    @field_validator("buckets")
+    @classmethod
+    def _valid_edges(cls, buckets: str | tuple[str, ...]) -> str | tuple[str, ...]:
+        if not isinstance(buckets, str):
+            check_edges(buckets)
+        return buckets
+
+    @field_validator("key_rates_years")
+    @classmethod
+    def _in_order(cls, tenors: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(tenors)))

@@ -1,0 +1,167 @@
+"""Loads files and folders: each file once, and each in a transaction of its own."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path, PurePath
+from typing import Any
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from almanac.errors import InputError, TransientError
+from schemas.settings import Settings
+from schemas.settings.ingest import Source
+from schemas.workspace import Workspace
+from tasks.inputs.ingest.finding import Found, find_files
+from tasks.inputs.ingest.storing import store
+from tasks.inputs.readers.files import open_file
+from tasks.inputs.readers.grid import UnknownKindError
+from tasks.inputs.readers.sources import date_in_name, entries_for, source_name
+from tasks.store.loads import Load, all_loads, now
+from tasks.store.provenance import file_hash
+from tasks.store.warehouse import connect, transaction
+
+LOADED = pl.Schema(
+    {"file": pl.String(), "kind": pl.String(), "result": pl.String(), "load_id": pl.Int32()}
+    | {f"rows_{fate}": pl.Int64() for fate in ("read", "stored", "duplicate", "quarantined")}
+    | {"message": pl.String()}
+)
+"""`result` is loaded, unchanged, skipped, ignored (not data, or by choice) or refused."""
+
+log = logging.getLogger(__name__)
+
+
+def load_files(
+    workspace: Workspace, settings: Settings, paths: Iterable[Path | str] = ()
+) -> pl.DataFrame:
+    """Loads the inbox and the paths, and says what became of each file.
+
+    A file that cannot be read does not hold back the others, but raises once they are in.
+    """
+    inbox = [workspace.inbox] if workspace.inbox.is_dir() else []
+    loaded = load_paths(workspace, settings, [*inbox, *paths])
+    raise_if_refused(loaded)
+    return loaded
+
+
+def load_paths(
+    workspace: Workspace, settings: Settings, paths: Iterable[Path | str]
+) -> pl.DataFrame:
+    """Loads only the paths. A file that cannot be read is a row whose result is `refused`."""
+    files = find_files(workspace, paths)
+    if not files:
+        return pl.DataFrame(schema=LOADED)
+    with connect(workspace, write=True) as connection:
+        loader = _Loader(connection, settings)
+        rows = [
+            {"file": found.file} | loader.attempt(found, entry)
+            for found in files
+            for entry in entries_for(found.path, settings)
+        ]
+    return pl.DataFrame(rows, schema=LOADED)
+
+
+def raise_if_refused(loaded: pl.DataFrame) -> None:
+    refusals = loaded.filter(result="refused")["message"]
+    if len(refusals):
+        raise InputError("\n\n".join(refusals))
+
+
+class _Loader:
+    def __init__(self, connection: DuckDBPyConnection, settings: Settings) -> None:
+        self._connection, self._settings = connection, settings
+        self._loads = all_loads(connection)
+
+    def attempt(self, found: Found, entry: Source) -> dict[str, Any]:
+        if entry.skip or found.is_document:
+            reason = "its source entry says so" if entry.skip else "it is not a table"
+            return {"result": "ignored", "message": f"{found.file} is left alone: {reason}."}
+        if found.is_unfinished:
+            return {"result": "skipped", "message": f"{found.file} is still being written."}
+        try:
+            return self._load(found, entry)
+        except InputError as error:
+            was_loaded = any((x.file, x.status) == (found.file, "live") for x in self._loads)
+            is_expected = found.named or entry.kind or entry.columns or was_loaded
+            if isinstance(error, UnknownKindError) and not is_expected:
+                log.info("Skipped %s: `almanac check` on it says how to load it", found.file)
+                return {"result": "skipped", "message": str(error).splitlines()[0]}
+            return {"result": "refused", "message": str(error)}
+
+    def _load(self, found: Found, entry: Source) -> dict[str, Any]:
+        stamp = found.stamp
+        sha256 = self._hash(found, stamp)
+        reading = entry.model_dump_json(
+            exclude={"files", "on_change", "every_days"}, exclude_defaults=True
+        )
+        if known := self._known(found, entry, sha256, reading):
+            return known
+        opened = open_file(found.path, found.file, entry, self._settings)
+        source = (
+            entry.name
+            or opened.source
+            or "_".join(filter(None, [source_name(found.path), entry.sheet]))
+        )
+        load = Load(len(self._loads) + 1, found.file, entry.sheet, opened.kind, source)
+        load.sha256, load.file_stamp, load.source_entry = sha256, stamp, reading
+        load.loaded_at = now()
+        with transaction(self._connection):
+            live = [old for old in self._loads if old.status == "live"]
+            store(self._connection, load, opened, entry, live)
+            if found.stamp != stamp:
+                raise TransientError(
+                    f"{found.file} changed while it was being read, so it was not loaded. "
+                    "Try again when it is complete."
+                )
+        self._loads = all_loads(self._connection)
+        log.info("Loaded %s: %s rows of %s", load.file, f"{load.rows_stored:,}", load.kind)
+        warnings = [one.message for one in opened.notes.findings if one.severity == "warning"]
+        return asdict(load) | {"result": "loaded", "message": "\n".join(warnings) or None}
+
+    def _hash(self, found: Found, stamp: str) -> str:
+        for load in self._loads:
+            if (load.file, load.file_stamp) == (found.file, stamp):
+                return load.sha256
+        try:
+            return file_hash(found.path)
+        except OSError as error:
+            raise InputError(f"{found.file}: {error.strerror}.") from None
+
+    def _known(
+        self, found: Found, entry: Source, sha256: str, reading: str
+    ) -> dict[str, Any] | None:
+        """The row for content that was loaded before, under this name or another."""
+        alike = [
+            load
+            for load in self._loads
+            if (load.sha256, load.sheet) == (sha256, entry.sheet)
+            and (
+                load.kind != "positions"
+                or date_in_name(PurePath(load.file)) == date_in_name(found.path)
+            )
+        ]
+        for load in alike:
+            if load.status == "live" and load.source_entry == reading:
+                message = None if load.file == found.file else f"The same as {load.file}."
+                return {
+                    "kind": load.kind,
+                    "result": "unchanged",
+                    "load_id": load.load_id,
+                    "message": message,
+                }
+        if not alike or alike[-1].status == "live" or found.named:
+            return None
+        last = alike[-1]
+        if last.status == "withdrawn" and last.source_entry != reading:
+            return None
+        here = [
+            load for load in self._loads if (load.file, load.sheet) == (found.file, entry.sheet)
+        ]
+        if last.status == "replaced" and here and here[-1].sha256 != sha256:
+            return None  # The earlier version was put back.
+        message = (
+            f"{found.file} is load {last.load_id}, which was {last.status}. "
+            "To load it again, name it in `almanac ingest`."
+        )
+        return {"kind": last.kind, "result": "ignored", "load_id": last.load_id, "message": message}

@@ -1,0 +1,188 @@
+"""Stores one open file as one load. The caller holds the transaction."""
+
+import logging
+import time
+from dataclasses import astuple
+from datetime import date
+
+import polars as pl
+from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection
+
+from almanac.queries import query
+from schemas.inputs import KEYS
+from schemas.settings.ingest import Source
+from tasks.inputs.ingest import overlap, versions
+from tasks.inputs.readers.files import OpenFile
+from tasks.inputs.readers.grid import Notes, ahead, to_set
+from tasks.inputs.readers.validation import AMOUNT_COLUMN, Batch, amount
+from tasks.store.loads import Load, end_load, on_kind
+
+_PROGRESS_SECONDS = 5
+_ROW_GROUP = 122_880
+"""DuckDB's. It would merge part-filled groups during the next load, and slow that one down."""
+
+log = logging.getLogger(__name__)
+
+
+def store(
+    connection: DuckDBPyConnection, load: Load, opened: OpenFile, entry: Source, live: list[Load]
+) -> None:
+    """Fills in `load`'s counts, and leaves every row counted once."""
+    notes = opened.notes
+    repeats = _insert_rows(connection, load, opened)
+    if load.kind == "positions" and load.rows_valid and not (entry.name or opened.source):
+        source = versions.snapshot_source(connection, load, live, notes)
+        if source != load.source:
+            load.source = source
+            query(connection, "set_source", source=source, load_id=load.load_id)
+    replaced = versions.replaced_loads(connection, load, live, entry, notes)
+    for old in replaced:
+        others = [one for one in live if one not in replaced]
+        load.rows_superseded += remove(connection, old, others, replaced_by=load.load_id)
+    others = [one for one in live if one.kind == load.kind and one not in replaced]
+    _deduplicate(connection, load, others, repeats, notes)
+    if not load.rows_read:
+        notes.add("half_written", "warning", "has a header but no rows.")
+    connection.table("loads").insert(list(astuple(load)))
+    for finding in notes.findings:
+        row = [load.load_id, finding.check, finding.severity, finding.message]
+        connection.table("stored.notes").insert(row)
+
+
+def remove(
+    connection: DuckDBPyConnection,
+    load: Load,
+    others: list[Load],
+    replaced_by: int | None = None,
+    reason: str | None = None,
+) -> int:
+    """Ends a load and brings back the copies that it hid. Says how many of its rows counted."""
+    days = query(connection, "snapshot_dates", load_id=load.load_id)["as_of"]
+    counted = end_load(connection, load, replaced_by, reason)
+    others = [other for other in others if other.kind == load.kind]
+    if load.kind == "positions":
+        overlap.deduplicate_snapshots(connection, load.source, days)
+    else:
+        overlap.deduplicate_days(connection, load.kind, overlap.shared_spans(load.span, others))
+    return counted
+
+
+def _insert_rows(connection: DuckDBPyConnection, load: Load, opened: OpenFile) -> pl.DataFrame:
+    """Stores valid rows and quarantines the rest. Gives the dates of keys that may repeat."""
+    keys, reported = [], time.monotonic()
+    waiting: list[pl.DataFrame] = []
+    for batch in ahead(opened.batches()):
+        rows = pl.concat([*waiting, batch.rows])
+        whole_groups = rows.height - rows.height % _ROW_GROUP
+        _insert(connection, load, load.kind, rows[:whole_groups])
+        waiting = [rows[whole_groups:]]
+        _insert(connection, load, "quarantine", batch.rejected)
+        _count(load, batch)
+        named = batch.rows.drop_nulls("id") if "id" in rows.columns else batch.rows
+        keys.append(named.select(key=pl.struct(KEYS[load.kind]).hash(), date=_date(rows)))
+        if time.monotonic() - reported > _PROGRESS_SECONDS:
+            log.info("%s: %s rows so far", load.file, f"{load.rows_read:,}")
+            reported = time.monotonic()
+    _insert(connection, load, load.kind, pl.concat(waiting))
+    all_keys = pl.concat(keys)
+    ordered = all_keys["key"].sort()
+    repeated = ordered.filter(ordered == ordered.shift())
+    return all_keys.filter(pl.col("key").is_in(repeated.implode()))
+
+
+def _insert(connection: DuckDBPyConnection, load: Load, table: str, rows: pl.DataFrame) -> None:
+    """Through a relation: DuckDB would hold a registered frame in memory until the commit."""
+    if rows.is_empty():
+        return
+    filled = [column.name for column in rows if column.null_count() < rows.height]
+    constants = {"load_id": load.load_id, "file": load.file, "source": load.source, "live": True}
+    columns = [
+        ColumnExpression(name) if name in filled else ConstantExpression(constants.get(name))
+        for name in connection.table(f"stored.{table}").columns
+    ]
+    relation = connection.from_arrow(rows.select(filled).rechunk().to_arrow())
+    relation.select(*columns).insert_into(f"stored.{table}")
+
+
+def _date(rows: pl.DataFrame) -> pl.Expr:
+    name = next((name for name in ("date", "as_of") if name in rows.columns), None)
+    return pl.col(name) if name else pl.lit(None, pl.Date)
+
+
+def _count(load: Load, batch: Batch) -> None:
+    day = _date(batch.rows)
+    total, *days = batch.rows.select(amount(load.kind).sum(), a=day.min(), b=day.max()).row(0)
+    days = [day for day in (*days, load.first_date, load.last_date) if day]
+    load.first_date, load.last_date = min(days, default=None), max(days, default=None)
+    quarantined = float(batch.rejected["amount"].sum())
+    load.rows_read += batch.rows.height + batch.rejected.height
+    load.rows_quarantined += batch.rejected.height
+    load.amount_read += total + quarantined
+    load.amount_quarantined += quarantined
+
+
+def _deduplicate(
+    connection: DuckDBPyConnection,
+    load: Load,
+    others: list[Load],
+    repeats: pl.DataFrame,
+    notes: Notes,
+) -> None:
+    """Only days that another load covers, or on which an id repeats, need looking at."""
+    shared = overlap.shared_spans(load.span, others)
+    if load.kind == "positions":
+        days = query(connection, "snapshot_dates", load_id=load.load_id)["as_of"]
+        is_alone = repeats.is_empty() and all(other.source != load.source for other in others)
+        stopped = overlap.deduplicate_snapshots(connection, load.source, [] if is_alone else days)
+    else:
+        days = repeats["date"].drop_nulls()
+        own = [(days.sort()[0], days.sort()[-1])] if len(days) else []
+        stopped = overlap.deduplicate_days(connection, load.kind, shared + own)
+    load.rows_stored = on_kind(
+        connection, "count_live_rows", load.kind, load_id=load.load_id
+    ).item()
+    load.rows_duplicate = load.rows_valid - load.rows_stored
+    superseded = int((stopped != load.load_id).sum())
+    load.rows_superseded += superseded
+    if superseded and load.kind != "positions":
+        notes.add("overlap", "info", f"takes the place of {superseded:,} rows of earlier loads.")
+    if load.kind in AMOUNT_COLUMN:
+        _note_repeated_ids(repeats, notes)
+    if load.kind == "transactions" and shared and load.span:
+        _note_doubtful_ids(connection, load, load.span, notes)
+    if load.kind == "loans" and others:  # Tapes are small enough to compare on every date.
+        _note_doubtful_ids(connection, load, (date.min, date.max), notes)
+
+
+def _note_repeated_ids(repeats: pl.DataFrame, notes: Notes) -> None:
+    if count := repeats.height - repeats["key"].n_unique():
+        message = (
+            f"{count:,} rows repeat the id of another in the file. An exact repeat counts once; "
+            "rows that differ all count."
+        )
+        notes.add("repeated_ids", "warning", message)
+
+
+def _note_doubtful_ids(
+    connection: DuckDBPyConnection, load: Load, span: tuple[date, date], notes: Notes
+) -> None:
+    days = {"first_date": span[0], "last_date": span[1]}
+    doubts = on_kind(connection, "doubtful_ids", load.kind, load_id=load.load_id, **days)
+    moved, renumbered, changed = doubts.row(0)
+    remedy = to_set("columns: {id: null}, if each export numbers its rows afresh,")
+    if changed:
+        message = (
+            f"{changed:,} rows have the id and date of an earlier load's row but another amount, "
+            f"and count in its place. {remedy}"
+        )
+        notes.add("repeated_ids", "warning", message)
+    if moved:
+        message = (
+            f"{moved:,} rows have the id and amount of an earlier load's row but another date. "
+            "Both count. If this file corrects that one, withdraw that one."
+        )
+        notes.add("repeated_ids", "warning", message)
+    if renumbered:
+        message = f"{renumbered:,} rows equal an earlier load's row but for the id. Both count. "
+        message += remedy
+        notes.add("repeated_ids", "warning", message)

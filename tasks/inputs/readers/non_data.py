@@ -1,0 +1,170 @@
+"""Tells the rows that are not data: totals, repeated headers, rules and footnotes."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from almanac.errors import InputError
+from tasks.inputs.readers.grid import Cells, Notes, cell_columns
+from tasks.inputs.readers.names import plain
+
+_WORD = r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|celkem)"
+_PART = r"(?:assets|liabilities|equity|capital|loans|deposits|amount|balance|rows|records|of|for)"
+_TOTAL = rf"(?i)^\W*{_WORD}(?:\W*| {_PART}\b.*|\s*[:(].*)$"
+_ANY_TOTAL = rf"(?i)^\W*{_WORD}\b|\b{_WORD}\W*$"
+_BALANCE_LINE = (
+    r"(?i)^\W*(?:(?:opening|closing|beginning|starting|ending|previous) balance"
+    r"|(?:balance )?(?:brought|carried) forward|balance (?:forward|[bc]/[fd]))\b"
+)
+_RULE = r"^[^\pL\d]*$"
+_NOTE = r"^(?:#|//|--)|\pL\pL\W*\s.*\pL\pL|\pL: |^\W*\d+ (?i:rows|records)|^(?i:eof|end)\b"
+_TAIL_ROWS = 10
+
+
+@dataclass
+class NonDataRows:
+    """Finds a file's rows that are not data, and checks a closing total against those that are."""
+
+    headings: list[str]
+    notes: Notes
+    left_out: list[int] = field(default_factory=list)
+    """The lines of totals, repeated headers and footnotes."""
+    _sum: float = 0.0
+    _sum_unsigned: float = 0.0
+    _totals: int = 0
+
+    def find(self, cells: Cells, suspect: pl.Series, sound: pl.Series) -> pl.DataFrame:
+        """The suspect rows that are not data, with `is_total`.
+
+        `sound` marks the rows that would pass as data: only a plain label makes those a total.
+        """
+        names = cell_columns(len(self.headings))
+        rows = (
+            cells.frame.with_columns(sound=sound)
+            .filter(suspect)
+            .with_columns(pl.col(names).str.strip_chars().replace("", None))
+        )
+        label = pl.coalesce(names)
+        is_header = pl.all_horizontal(
+            pl.col(name).str.to_lowercase().fill_null("").str.strip_chars("\ufeff") == text.lower()
+            for name, text in zip(names, self.headings, strict=True)
+        )
+        says_total = pl.any_horizontal(pl.col(names).str.contains(_ANY_TOTAL))
+        is_total = label.str.contains(_TOTAL) | (says_total & ~pl.col("sound"))
+        is_blank = pl.concat_str(names, ignore_nulls=True).str.contains(_RULE)
+        is_note = (label.str.contains(_NOTE) & self._is_aside(cells, sound)) & ~pl.col("sound")
+        found = rows.with_columns(is_total=is_total.fill_null(False), is_blank=is_blank).filter(
+            pl.col("is_total") | is_blank | is_header | is_note.fill_null(False)
+        )
+        self.left_out += found.filter(~pl.col("is_blank"))["line"].to_list()
+        self._warn_of_doubtful_totals(rows.filter("sound"), found)
+        return found
+
+    def balance_lines(self, cells: Cells, without_amount: pl.Series) -> pl.Series:
+        """Of the given lines, a statement's "Opening balance" and the like, which post nothing."""
+        labels = pl.col(cell_columns(len(self.headings))).str.contains(_BALANCE_LINE)
+        rows = cells.frame.filter(pl.col("line").is_in(without_amount.implode()))
+        lines = rows.filter(pl.any_horizontal(labels), pl.col("fault").is_null())["line"]
+        self.left_out += lines.to_list()
+        return lines
+
+    def _warn_of_doubtful_totals(self, sound_rows: pl.DataFrame, found: pl.DataFrame) -> None:
+        says_total = pl.any_horizontal(pl.exclude("line", "sound").str.contains(_TOTAL))
+        for line in sound_rows.filter(says_total)["line"].head(3):
+            fate = "was left out" if line in found["line"] else "counts as data"
+            message = f"line {line} could be a total or data, and {fate}. If that is wrong, "
+            self.notes.add("layout", "warning", message + "reword the row or delete it.")
+
+    def add_up(
+        self,
+        amounts: pl.DataFrame,
+        found: pl.DataFrame,
+        sound: pl.Series,
+        cells: Cells,
+        check: bool,
+    ) -> pl.Series:
+        """Keeps the sum of the data. Gives the lines of `found`, and of a total with no label."""
+        totals = amounts.join(found.filter("is_total"), on="line", how="semi")["amount"]
+        data = amounts.with_columns(sound=sound).filter(
+            ~pl.col("line").is_in(found["line"].implode())
+        )
+        self._totals += len(totals)
+        self._sum += float(data["amount"].sum())
+        self._sum_unsigned += float(data["amount"].abs().sum())
+        if not cells.is_last or data.is_empty():
+            return found["line"]
+        line, last, is_sound = data.row(-1)
+        if check and self._totals == 1 and len(totals) and totals[0] is not None:
+            if not self._adds_up_to(totals[0]):
+                message = "its rows do not add up to its own total: some may be missing."
+                self.notes.add("control_total", "warning", message)
+        elif not is_sound and last and data.height > 2 and self._is_bare(cells, line):
+            self._sum, self._sum_unsigned = self._sum - last, self._sum_unsigned - abs(last)
+            if self._adds_up_to(last):
+                self.left_out.append(line)
+                return pl.concat([found["line"], pl.Series([line])])
+        return found["line"]
+
+    def _adds_up_to(self, total: float) -> bool:
+        sums = (self._sum, self._sum_unsigned)
+        return any(math.isclose(total, one, rel_tol=1e-9, abs_tol=0.011) for one in sums)
+
+    def _is_bare(self, cells: Cells, line: int) -> bool:
+        cell = cells.frame.filter(line=line)["0"][0]
+        return not (cell or "").strip()
+
+    def _is_aside(self, cells: Cells, sound: pl.Series) -> pl.Expr:
+        """A comment, or a line of words alone below the data."""
+        names = cell_columns(len(self.headings))
+        is_comment = pl.col("0").str.contains("^#(?: |$)").fill_null(False)
+        if not cells.is_last:
+            return is_comment
+        last_sound = cells.frame["line"].filter(sound).max() or 0
+        filled = pl.sum_horizontal(pl.col(names).is_not_null())
+        is_packed_row = pl.col("0").str.count_matches(r"[,;|\t]") >= max(2, len(names) - 1)
+        is_alone = (filled == 1) & ~is_packed_row
+        return is_comment | (is_alone & (pl.col("line") > last_sound))
+
+    def note(self) -> None:
+        if self.left_out:
+            lines = ", ".join(map(str, sorted(self.left_out)[:10]))
+            more = f" and {len(self.left_out) - 10} more" if len(self.left_out) > 10 else ""
+            message = f"left out as a total, a repeated header or a note: line {lines}{more}."
+            self.notes.add("layout", "info", message)
+
+
+def is_near_end(cells: Cells) -> pl.Series:
+    """The last rows of a file, where a total may pass for data."""
+    height = cells.frame.height
+    return pl.int_range(height, eager=True) >= (height - _TAIL_ROWS if cells.is_last else height)
+
+
+def refuse_if_cut(file: str, cells: Cells, not_data: pl.Series) -> None:
+    """A last line with too few cells and no line break is where the copying stopped."""
+    if not cells.unterminated or cells.frame.is_empty():
+        return
+    last = cells.frame.row(-1, named=True)
+    counts = re.findall(r"\d+", last["fault"] or "")
+    is_short = last["fault"] and (not counts or int(counts[0]) < int(counts[1]))
+    if is_short and last["line"] not in not_data:
+        raise InputError(
+            f"{file}, line {last['line']}: the file ends in the middle of a row, so it looks "
+            "half-written. Copy it again. If it is whole, end that line with a line break."
+        )
+
+
+def refuse_unstated_scale(file: str, texts: list[str]) -> None:
+    """A title or a heading that says "in thousands" must not be read as units."""
+    scaled = re.compile(
+        r"(?i)\bin (?:\w{3} )?(?:thousands|millions|lakhs?|crores?|cents)\b"
+        r"|(?<!\d)['’ (_$€£]000s?\b(?![.,]\d)\)?$"
+        r"|[(\[_]\W?(?:[a-z]{3} )?(?:k|m|mn|bn|thousands?|millions?|lakhs?|crores?|cents)[)\]]?$"
+    )
+    for text in texts:
+        if scaled.search(text) and plain(text):
+            raise InputError(
+                f'{file}: "{text}" suggests that amounts are not in currency units.\n'
+                "Set scale for this source in almanac.yaml: 1000 for thousands, or 1 if they are."
+            )

@@ -1,0 +1,136 @@
+"""Gives transactions their sign, credit positive, however the file shows it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from tasks.inputs.readers.grid import Notes, to_set
+
+_DIRECTION_OF_CATEGORY = {
+    "deposit": "credit",
+    "interest": "credit",
+    "withdrawal": "debit",
+    "fee": "debit",
+    "loan_repayment": "debit",
+}
+_NEGATIVE = r"^[^\d]*[-−–(].*\d|\d[^\d,.]*(?:-|(?i:dr)\.?)$"
+_MANY_ROWS = 100
+
+
+@dataclass
+class Signs:
+    """Whether a file's amounts carry their own sign, decided from all of its rows."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    _is_told: bool = False
+
+    def add(self, rows: pl.DataFrame) -> None:
+        """Counts a batch whose codes are translated and whose amounts are still text."""
+        name = next((n for n in ("debit", "amount", "balance") if n in rows.columns), None)
+        if name is None:
+            return
+        self._is_told = name == "debit" or "direction" in rows.columns
+        is_negative, is_zero = (
+            pl.col(name).str.contains(_NEGATIVE),
+            ~pl.col(name).str.contains("[1-9]"),
+        )
+        if "side" in rows.columns:
+            is_debit = pl.col("side") == "liability"
+        elif name == "debit":
+            is_debit = pl.lit(True)
+        elif "direction" in rows.columns:
+            is_debit = _direction(rows) == "debit"
+        else:
+            is_debit = (
+                pl.col("category") == "withdrawal" if "category" in rows.columns else pl.lit(False)
+            )
+        data = rows.lazy().drop_nulls("date") if "date" in rows.columns else rows.lazy()
+        counts = data.select(
+            rows=pl.len(),
+            negative=is_negative.sum(),
+            negative_debits=(is_debit & is_negative).sum(),
+            positive_debits=(is_debit & ~is_negative & ~is_zero).sum(),
+        )
+        self.counts.update(counts.collect().row(0, named=True))
+
+    @property
+    def debits_are_negative(self) -> bool:
+        return self.counts["negative_debits"] > self.counts["positive_debits"]
+
+    @property
+    def _by_category(self) -> bool:
+        """Withdrawals are positive, and no other column gives the sign."""
+        return bool(self.counts["positive_debits"]) and not (
+            self.counts["negative"] or self._is_told
+        )
+
+    def sign_transactions(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, pl.Series]]:
+        """The rows with `amount` and `category`, and by reason those that cannot be signed."""
+        amount, faults = pl.col("amount"), {}
+        if "debit" in rows.columns:
+            debit, credit = pl.col("debit"), pl.col("credit")
+            debit = debit if self.debits_are_negative else -debit
+            amount = pl.coalesce(credit + debit, credit, debit).cast(rows["debit"].dtype)
+        elif self._is_unsigned(rows):
+            direction = _direction(rows)
+            faults = {
+                "is negative, though other rows take their sign from the type": amount < 0,
+                "has no sign, and the row's type does not give one. "
+                + to_set("codes: {direction: ...}"): direction.is_null() & (amount > 0),
+            }
+            amount = pl.when(direction == "debit").then(-amount).otherwise(amount)
+        elif "direction" in rows.columns:
+            opposite = (
+                pl.when(amount > 0).then(pl.lit("debit")).when(amount < 0).then(pl.lit("credit"))
+            )
+            faults = {"has the opposite sign to the row's type": pl.col("direction") == opposite}
+        found = {reason: rows.select(test).to_series() for reason, test in faults.items()}
+        return rows.with_columns(amount=amount), found
+
+    def sign_positions(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A ledger shows liabilities and equity as negative; Almanac holds them as positive."""
+        if not self.debits_are_negative:
+            return rows
+        is_credit = pl.col("side").is_in(["liability", "equity"])
+        return rows.with_columns(
+            pl.when(is_credit).then(-pl.col(name)).otherwise(pl.col(name))
+            for name in ("balance", "fair_value")
+            if name in rows.columns
+        )
+
+    def note(self, kind: str, notes: Notes) -> None:
+        if kind == "positions" and self.debits_are_negative:
+            notes.add(
+                "signs",
+                "warning",
+                "most liabilities are negative, as in a ledger, so the sign of every liability "
+                "and equity line was reversed.",
+            )
+        if kind == "transactions" and self._by_category:
+            message = "no amount is negative, so each row takes its sign from its category."
+            notes.add("signs", "warning", message)
+        no_debits = not self.counts["negative"] and not self.counts["positive_debits"]
+        if kind == "transactions" and no_debits and self.counts["rows"] >= _MANY_ROWS:
+            notes.add(
+                "signs",
+                "warning",
+                "every row is a credit. If a column tells debits from credits, name it. "
+                + to_set("columns: {direction: ...}"),
+            )
+
+    def _is_unsigned(self, rows: pl.DataFrame) -> bool:
+        if "direction" not in rows.columns:
+            return self._by_category
+        if self.counts["positive_debits"] or self.counts["negative_debits"]:
+            return not self.debits_are_negative
+        return not self.counts["negative"]
+
+
+def _direction(rows: pl.DataFrame) -> pl.Expr:
+    """Credit or debit: as stated, or else as the category implies."""
+    stated = pl.col("direction") if "direction" in rows.columns else pl.lit(None, pl.String)
+    if "category" not in rows.columns:
+        return stated
+    implied = pl.col("category").replace_strict(_DIRECTION_OF_CATEGORY, default=None)
+    return pl.coalesce(stated, implied)

@@ -1,0 +1,123 @@
+"""Runs Prefect's server, the deployments, a worker and the MLflow UI for one workspace."""
+
+import logging
+import os
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+import yaml
+
+from almanac.errors import InputError
+from schemas.settings.operations import OperationsSettings
+from schemas.workspace import Workspace
+from tasks.runtime.environment import LOOPBACK, announce, prefect_home, served, tracking_uri
+from tasks.runtime.servers import Server, claim_port
+from tasks.store.config import load_settings
+from tasks.store.staging import exclusive
+
+_POOL = "almanac"
+_MLFLOW_ENVIRONMENT = {
+    "MLFLOW_LOGGING_LEVEL": "INFO",
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+}
+_PACKAGE_ROOT = Path(__file__).resolve().parents[2]
+
+logger = logging.getLogger(__name__)
+
+
+def serve(
+    workspace: Workspace,
+    prefect_port: int,
+    mlflow_port: int,
+    on_ready: Callable[[dict[str, str], OperationsSettings], None],
+) -> None:
+    """Serves until Ctrl-C or SIGTERM, or until one of the processes ends; then stops them all."""
+    operations = load_settings(workspace).operations
+    addresses = _addresses(workspace, prefect_port, mlflow_port)
+    os.environ.update(
+        ALMANAC_WORKSPACE=str(workspace.root),
+        PREFECT_HOME=str(prefect_home(workspace)),
+        PREFECT_API_URL=f"{addresses['prefect']}/api",
+        PREFECT_UI_STATIC_DIRECTORY=str(workspace.scratch / "prefect-ui"),
+    )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with ExitStack() as running:
+        servers: list[Server] = []
+
+        def start(name: str, *arguments: str, **environment: str) -> Server:
+            servers.append(Server.start(workspace, name, arguments, **environment))
+            running.callback(servers[-1].stop)
+            return servers[-1]
+
+        try:
+            with exclusive(workspace, "prefect"):
+                logger.info("Starting Prefect and MLflow. Their logs are in %s.", workspace.scratch)
+                prefect_home(workspace).mkdir(exist_ok=True)
+                prefect = start("prefect", *_prefect_server(prefect_port))
+                if not tracking_uri(workspace).startswith("http"):
+                    mlflow = _mlflow_server(workspace, mlflow_port)
+                    start("mlflow", *mlflow, **_MLFLOW_ENVIRONMENT)
+                prefect.wait_for(f"{addresses['prefect']}/api/health")
+                _deploy(workspace, operations)
+                if "mlflow" in addresses:
+                    servers[1].wait_for(f"{addresses['mlflow']}/health")
+                announce(workspace, addresses)
+            start(
+                "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
+            )
+            on_ready(addresses, operations)
+            while not threading.Event().wait(1):
+                for server in servers:
+                    server.check()
+        except KeyboardInterrupt:
+            logger.info("Stopping.")
+        finally:
+            (workspace.scratch / "serve.json").unlink(missing_ok=True)
+
+
+def _addresses(workspace: Workspace, prefect_port: int, mlflow_port: int) -> dict[str, str]:
+    if running := served(workspace):
+        raise InputError(f"{workspace.root} is already served, at {running['prefect']}.")
+    if os.environ.get("PREFECT_API_URL"):
+        raise InputError(
+            "PREFECT_API_URL names a server of your own. Use `prefect deploy --all` with it, "
+            "or unset it to let `almanac serve` start one."
+        )
+    if prefect_port == mlflow_port:
+        raise InputError("--prefect-port and --mlflow-port must differ.")
+    ports = {"prefect": claim_port(prefect_port, "--prefect-port")}
+    if not tracking_uri(workspace).startswith("http"):
+        ports["mlflow"] = claim_port(mlflow_port, "--mlflow-port")
+    return {name: f"http://{LOOPBACK}:{port}" for name, port in ports.items()}
+
+
+def _prefect_server(port: int) -> list[str]:
+    return ["-m", "prefect", "server", "start", "--host", LOOPBACK, "--port", str(port)]
+
+
+def _mlflow_server(workspace: Workspace, port: int) -> list[str]:
+    return [
+        *("-m", "mlflow", "server", "--host", LOOPBACK, "--port", str(port), "--workers", "1"),
+        *("--backend-store-uri", tracking_uri(workspace), "--no-serve-artifacts"),
+        *("--default-artifact-root", (workspace.root / "mlartifacts").as_uri()),
+    ]
+
+
+def _deploy(workspace: Workspace, operations: OperationsSettings) -> None:
+    """Registers prefect.yaml, with the schedule of the workspace's settings."""
+    # A wheel carries the file inside `flows`; a checkout has it at the top.
+    packaged = _PACKAGE_ROOT / "flows" / "prefect.yaml"
+    source = packaged if packaged.exists() else _PACKAGE_ROOT / "prefect.yaml"
+    project = yaml.safe_load(source.read_text(encoding="utf-8"))
+    for deployment in project["deployments"]:
+        for schedule in deployment.get("schedules", ()):
+            schedule.update(cron=operations.cron, timezone=operations.timezone)
+    (workspace.scratch / "prefect.yaml").write_text(yaml.safe_dump(project), encoding="utf-8")
+    prefect = ("-m", "prefect", "--no-prompt")
+    pool = (*prefect, "work-pool", "create", _POOL, "--type", "process", "--overwrite")
+    Server.start(workspace, "work-pool", pool).finish()
+    Server.start(workspace, "deploy", (*prefect, "deploy", "--all")).finish()

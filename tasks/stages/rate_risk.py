@@ -1,0 +1,109 @@
+"""The stages that measure a book: its curves and behaviour, then gaps, value and income."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from almanac.behaviour.deposits import DepositBehaviour
+from almanac.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.ladder import build_ladder
+from almanac.errors import MissingDataError
+from almanac.formatting import Unit
+from almanac.market.fx import TOTAL
+from almanac.measures import Measured
+from almanac.measures.assumptions import valuation_context
+from almanac.notes import Notes
+from almanac.queries import query
+from almanac.rules.rate_risk import Rules
+from almanac.rules.selection import RuleSets
+from almanac.settings import RateRiskSettings
+from schemas.outcome import Headline, Outcome
+from schemas.run import Run
+from schemas.tables import checked
+from schemas.workspace import Workspace
+from tasks.store.config import read_model
+from tasks.store.results import Results, published_fx
+from tasks.store.warehouse import connect
+
+_SAVED_CONTEXT = "basis.json"
+_SHOWN_YEARS = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30])
+_TABLES = (
+    *("liquidity_gap", "repricing_gap", "duration_gap", "eve", "nii", "eve_standardised"),
+    *("eve_estimates", "key_rates", "durations", "eve_by_product", "nii_by_product"),
+    "outlier_tests",
+)
+_HEADLINES: dict[str, tuple[str, Unit]] = {
+    "duration_gap_years": ("Duration gap", "years"),
+    "eve": ("Economic value of equity", "amount"),
+    "worst_eve_change": ("Worst change in economic value", "amount"),
+    "worst_eve_loss_pct": ("Worst loss of value over Tier 1", "pct"),
+    "nii": ("Net interest income, 12 months", "amount"),
+    "worst_nii_loss_pct": ("Worst loss of income over Tier 1", "pct"),
+    "cumulative_gap_30d_pct": ("30-day gap over outflows", "pct"),
+}
+
+
+def load_context(
+    run: Run, book: Book, estimates: Mapping[str, DepositBehaviour] | None = None
+) -> tuple[ValuationContext, Outcome]:
+    """The curves, behaviour, rules and scenarios of a run."""
+    settings, notes = run.settings.rate_risk, Notes()
+    with connect(run.workspace) as connection:
+        quotes = query(connection, "latest_curves", as_of=book.as_of, currency=book.currency)
+    own = own_rules(run.workspace, settings)
+    context, behaviour = valuation_context(
+        book, settings, notes, quotes=quotes, estimates=estimates or {}, own_rules=own
+    )
+    held = book.contracts.select(pl.col("currency").unique()).collect(engine="streaming")
+    curves = [
+        (currency, name, years, rate_pct)
+        for currency in held["currency"].sort()
+        for today in [context.curve(currency).zero_rate_pct(_SHOWN_YEARS)]
+        for name, shock in context.reported(currency).items()
+        for years, rate_pct in zip(_SHOWN_YEARS, shock.apply(today, _SHOWN_YEARS), strict=True)
+    ]
+    tables = checked(yield_curves=curves, behaviour=behaviour.rows)
+    state = {_SAVED_CONTEXT: context.model_dump_json().encode()}
+    return context, Outcome("basis", tables, state=state).noting(notes)  # Its released name.
+
+
+def project(book: Book, context: ValuationContext) -> pl.DataFrame:
+    """The book's ladder under every scenario."""
+    return build_ladder(book.contracts, context)
+
+
+def measure(
+    book: Book, context: ValuationContext, ladder: pl.DataFrame
+) -> tuple[Measured, Outcome]:
+    """Every table and headline of interest-rate risk, and the liquidity gap."""
+    measured, notes = Measured(book, context, checked(ladder=ladder)["ladder"]), Notes()
+    tables = {name: getattr(measured, name) for name in _TABLES}
+    if ladder["currency"].n_unique() == 1:
+        tables |= {n: t.remove(currency=TOTAL) for n, t in tables.items() if "currency" in t}
+    if book.capital <= 0:
+        message = "Tier 1 capital is not above zero, so any loss fails the outlier tests."
+        notes.warn("no_capital", message)
+    headlines = tuple(
+        Headline(name, label, getattr(measured.key_figures, name), unit)
+        for name, (label, unit) in _HEADLINES.items()
+    )
+    return measured, Outcome("rate_risk", checked(**tables), headlines=headlines).noting(notes)
+
+
+def own_rules(workspace: Workspace, settings: RateRiskSettings) -> dict[str, list[Rules]]:
+    """The rule sets of `rate_risk.rules_file`, if there is one."""
+    file = settings.rules_file
+    return read_model(workspace.root / file, RuleSets).root if file else {}
+
+
+def reopen(results: Results) -> tuple[Book, ValuationContext]:
+    """Needs no warehouse: the run keeps its own contracts, curves and behaviour."""
+    saved = results.state(_SAVED_CONTEXT)
+    if saved is None or not results.path("contracts").exists():
+        raise MissingDataError(f"Run {results.run_id} kept no contracts. Choose a nightly run.")
+    capital = results.headline("capital") or 0.0
+    contracts, fx = results.scan("contracts"), published_fx(results)
+    book = Book(results.as_of, results.currency, contracts, fx, capital, results.settings.products)
+    return book, ValuationContext.model_validate_json(saved)

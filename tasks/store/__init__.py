@@ -1,0 +1,1 @@
+"""The workspace: its settings, its warehouse and its published runs."""

@@ -1,0 +1,108 @@
+"""Looks up published tables for `show` and `sql`."""
+
+import difflib
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from almanac import formatting as fmt
+from almanac.errors import InputError
+from schemas.workspace import Workspace
+from tasks.store.results import (
+    LIVE_TABLES,
+    NIGHTLY,
+    Results,
+    all_runs,
+    current_run,
+    find_run,
+    visible_tables,
+)
+
+
+def look_up(
+    workspace: Workspace, table: str | None, as_of: date | None, run_id: str | None
+) -> tuple[str, pl.DataFrame]:
+    """A title that says which run a table is from, and the table. Without a name, their list."""
+    if table == "runs":
+        runs = [run for run in all_runs(workspace) if as_of in (None, run.as_of)]
+        return "", list_runs(runs)
+    if table in LIVE_TABLES and not (as_of or run_id):
+        from tasks.store.user_sql import run_query
+
+        return f"{table}, as in the warehouse now", run_query(workspace, f"FROM {table}")
+    tables = visible_tables(workspace, as_of, run_id)
+    if not tables:
+        find_run(workspace)  # Says that there is no run, and how to make one.
+    if table is None:
+        return "", _list_tables(tables)
+    if table not in tables:
+        raise InputError(_no_such_table(table, tables))
+    run = tables[table]
+    return f"{table}: {run.title}, run {run.run_id}", run.read(table)
+
+
+def list_runs(runs: Sequence[Results]) -> pl.DataFrame:
+    rows = [
+        (
+            run.run_id,
+            run.kind,
+            run.as_of,
+            run.manifest["published_at"][:19] + "Z",
+            _standing(run),
+            ", ".join(run.failed_stages),
+            (run.tracked or {}).get("run_id"),
+            run.manifest["prefect_run_id"],
+        )
+        for run in runs
+    ]
+    texts = ("published_at", "status", "failed_stages", "mlflow_run_id", "prefect_run_id")
+    schema = {"run_id": pl.String, "kind": pl.String, "as_of": pl.Date}
+    return pl.DataFrame(rows, schema | dict.fromkeys(texts, pl.String), orient="row")
+
+
+def headline_sheet(results: Results) -> pl.DataFrame:
+    """The headline figures in words, each with the status of its limit."""
+    limits = results.table("limits")
+    status = {} if limits is None else dict(limits.select("name", "status").iter_rows())
+    rows = [
+        (label, fmt.quantity(value, unit, results.currency), status.get(name, ""))
+        for name, label, value, unit, *_ in results.headlines.iter_rows()
+    ]
+    return pl.DataFrame(rows, dict.fromkeys(("Figure", "Value", "Limit"), pl.String), orient="row")
+
+
+def _standing(run: Results) -> str:
+    superseded = run.kind == NIGHTLY and current_run(run.workspace, run.as_of) != run
+    return "superseded" if superseded else "current"
+
+
+def _list_tables(tables: dict[str, Results]) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "table": name,
+            "rows": run.scan(name).select(pl.len()).collect().item(),
+            "as_of": run.as_of,
+            "run_id": run.run_id,
+        }
+        for name, run in sorted(tables.items())
+    )
+
+
+def _no_such_table(table: str, tables: dict[str, Results]) -> str:
+    close = difflib.get_close_matches(table, tables, n=1, cutoff=0.75)
+    stages = tables["stages"].manifest["stages"]
+    lines = [
+        f'There is no result table "{table}". '
+        + (
+            f'Did you mean "{close[0]}"?'
+            if close
+            else "`almanac show` lists them, and `show runs` the models run by hand."
+        ),
+        *(
+            f"{name} {stage['status']}: {stage['message']}"
+            for name, stage in stages.items()
+            if stage["status"] != "done" and not close
+        ),
+    ]
+    return "\n".join(lines)

@@ -1,5 +1,0 @@
-"""What a what-if supposes, and how its figures differ from the published ones."""
-
-from tasks.what_if.case import compare, suppose
-
-__all__ = ["compare", "suppose"]

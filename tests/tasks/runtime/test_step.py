@@ -1,0 +1,42 @@
+import pytest
+from prefect import flow
+
+from almanac.errors import InputError, MissingDataError, TransientError
+from tasks.runtime.step import attempt, step
+
+pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+def failing(*errors):
+    calls = []
+
+    def work():
+        calls.append(None)
+        if len(calls) <= len(errors):
+            raise errors[len(calls) - 1]
+        return len(calls)
+
+    return work, calls
+
+
+def test_a_passing_fault_is_retried():
+    work, _ = failing(TransientError("locked"))
+    assert flow(lambda: step(work)(), name="retry")() == 2
+
+
+def test_bad_data_is_not_retried():
+    work, calls = failing(InputError("bad row"))
+    with pytest.raises(InputError, match="bad row"):
+        flow(lambda: step(work)(), name="bad")()
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("error", "status"),
+    [(MissingDataError("why"), "skipped"), (ZeroDivisionError("why"), "failed")],
+)
+def test_a_model_in_trouble_is_reported_and_the_flow_goes_on(error, status):
+    work, _ = failing(error)
+    outcome = flow(lambda: attempt("model", work), name="model")()
+    assert (outcome.stage, outcome.status) == ("model", status)
+    assert "why" in outcome.message

@@ -35,7 +35,7 @@ def cluster():
 
 def measured_tables(run):
     load_files(run.workspace, run.settings, [])
-    return flow(lambda: measure(run)[0], name="measure")().outcome.tables
+    return flow(lambda: measure(run)[1][-1], name="measure")().tables
 
 
 def kill_a_busy_worker(cluster, before, killed):

@@ -117,7 +117,9 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
     "positions": _schema(
         {"as_of": pl.Date()}
         | contracts.COLUMNS
-        | dict.fromkeys(["balance", "instalment", "balloon"], LARGE)
+        | dict.fromkeys(
+            ["balance", "instalment", "balloon", "par", "accrued_interest", "undrawn"], LARGE
+        )
         | {"product_class": pl.String(), "fair_value": LARGE},
         required="id side product balance",
         maturity_date=(pl.col("maturity_date") >= pl.col("start_date"), "is before start_date"),

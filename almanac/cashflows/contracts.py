@@ -39,6 +39,31 @@ COLUMNS: dict[str, pl.DataType] = {
     "swap_direction": pl.String(),  # balance is then the notional and rate_pct the fixed rate
     "floating_rate_pct": pl.Float64(),  # the current rate of a swap's floating leg
     "floating_day_count": pl.String(),
+    "floating_payment_months": pl.Int32(),  # where a swap's floating leg pays between resets
+    "par": pl.Float64(),  # what is repaid and bears the coupon; balance is the carrying amount
+    "book_yield_pct": pl.Float64(),
+    "accrued_interest": pl.Float64(),
+    "accounting": pl.String(),
+    "pledged": pl.Boolean(),
+    "undrawn": pl.Float64(),  # what the borrower may still draw
+    "index": pl.String(),  # what a floating rate follows: prime, SOFR, CMT 1Y
+    "first_cap_pct": pl.Float64(),  # the most that the rate moves at the next reset
+    "periodic_cap_pct": pl.Float64(),  # and at each one after it
+    "next_rate_pct": pl.Float64(),  # the rate already fixed for the next reset
+    "call_date": pl.Date(),  # from which the borrower may repay
+    "call_price": pl.Float64(),  # for 100 of principal
+    "put_date": pl.Date(),  # from which the lender may demand repayment
+    "put_price": pl.Float64(),
+    "exercise_months": pl.Int32(),  # 0: once. Default: on each payment date
+    "interest_method": pl.String(),
+    "compounding_months": pl.Int32(),  # 0: daily
+    "amortization_months": pl.Int32(),  # from the start, where that is longer than the term
+    "payments_a_month": pl.Int32(),  # in place of payment_months: 2 is half-monthly
+    "step_date": pl.Date(),  # from which the coupon is step_rate_pct
+    "step_rate_pct": pl.Float64(),
+    "coupon_steps": pl.String(),  # several: "2027-01-01=5; 2028-01-01=5.5"
+    "loan_rate_pct": pl.Float64(),  # of the loans behind a mortgage security
+    "calendar": pl.String(),  # whose holidays move a payment: US, GB, TARGET
 }
 
 _DAY_COUNTS = ("ACT/360", "ACT/365F", "ACT/ACT", "30E/360", "30/360")
@@ -53,6 +78,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "weekend_roll": ("none", "following", "modified_following", "preceding", "modified_preceding"),
     "swap_direction": ("pay_fixed", "receive_fixed"),
     "floating_day_count": _DAY_COUNTS,
+    "accounting": ("afs", "htm", "trading"),
+    "interest_method": ("declining", "flat"),
 }
 """The values that each coded column may hold."""
 

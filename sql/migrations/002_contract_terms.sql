@@ -1,0 +1,28 @@
+-- Par, indices, caps, options and the rarer terms of loans.
+DROP VIEW positions;
+ALTER TABLE stored.positions ADD COLUMN floating_payment_months INTEGER;
+ALTER TABLE stored.positions ADD COLUMN par DECIMAL(28, 4);
+ALTER TABLE stored.positions ADD COLUMN book_yield_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN accrued_interest DECIMAL(28, 4);
+ALTER TABLE stored.positions ADD COLUMN accounting VARCHAR;
+ALTER TABLE stored.positions ADD COLUMN pledged BOOLEAN;
+ALTER TABLE stored.positions ADD COLUMN undrawn DECIMAL(28, 4);
+ALTER TABLE stored.positions ADD COLUMN "index" VARCHAR;
+ALTER TABLE stored.positions ADD COLUMN first_cap_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN periodic_cap_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN next_rate_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN call_date DATE;
+ALTER TABLE stored.positions ADD COLUMN call_price DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN put_date DATE;
+ALTER TABLE stored.positions ADD COLUMN put_price DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN exercise_months INTEGER;
+ALTER TABLE stored.positions ADD COLUMN interest_method VARCHAR;
+ALTER TABLE stored.positions ADD COLUMN compounding_months INTEGER;
+ALTER TABLE stored.positions ADD COLUMN amortization_months INTEGER;
+ALTER TABLE stored.positions ADD COLUMN payments_a_month INTEGER;
+ALTER TABLE stored.positions ADD COLUMN step_date DATE;
+ALTER TABLE stored.positions ADD COLUMN step_rate_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN coupon_steps VARCHAR;
+ALTER TABLE stored.positions ADD COLUMN loan_rate_pct DOUBLE;
+ALTER TABLE stored.positions ADD COLUMN calendar VARCHAR;
+CREATE VIEW positions AS SELECT * EXCLUDE (live) FROM stored.positions WHERE live;

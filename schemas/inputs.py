@@ -21,15 +21,30 @@ CHOICES: dict[str, tuple[str, ...]] = contracts.CHOICES | {
 }
 
 KEYS: dict[Kind, list[str]] = {
-    "transactions": ["account_id", "date", "id"],
-    "loans": ["date", "id"],
+    "transactions": ["account_id", "date", "id", "branch"],
+    "loans": ["date", "id", "branch"],
     "positions": ["as_of", "side", "product", "id"],
     "curves": ["date", "currency", "tenor_months"],
     "fx_rates": ["date", "base", "currency"],
     "prices": ["date", "series"],
     "loss_scenarios": ["scenario", "assessor"],
+    "ledger": ["as_of", "account", "currency", "branch"],
+    "index_rates": ["date", "index", "currency"],
+    "schedules": ["id", "date"],
 }
 """Rows that agree in these columns speak of the same thing."""
+
+AMOUNT_COLUMN = {
+    "transactions": "amount",
+    "loans": "amount",
+    "positions": "balance",
+    "ledger": "balance",
+}
+"""The kinds that hold the bank's money, and the column that measures it."""
+SNAPSHOTS = ("positions", "ledger")
+"""The kinds whose files list everything as it stood on one date."""
+LEDGER_SIDES = ("asset", "liability", "equity", "income", "expense")
+_STEP = r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]) *= *-?\d+(\.\d+)?"
 
 Rule = tuple[pl.Expr, str]
 
@@ -37,7 +52,8 @@ Rule = tuple[pl.Expr, str]
 def _schema(dtypes: Mapping[str, Any], required: str, **rules: Rule) -> pa.DataFrameSchema:
     columns = {}
     for name, dtype in dtypes.items():
-        checks = [_check(*rule) for rule in (_usual_rule(name), rules.get(name)) if rule]
+        usual = None if name in CHOICES and name in rules else _usual_rule(name)
+        checks = [_check(*rule) for rule in (usual, rules.get(name)) if rule]
         columns[name] = pa.Column(dtype, checks, nullable=name not in required.split())
     return pa.DataFrameSchema(columns)
 
@@ -72,6 +88,23 @@ def _at_least(name: str, other: str, remedy: str = "") -> Rule:
     return pl.col(name) >= pl.col(other), f"is less than {other}{remedy}"
 
 
+def _price(name: str) -> Rule:
+    return pl.col(name).is_between(10, 200), "is not a price for 100 of principal"
+
+
+def _beside(name: str, other: str) -> Rule:
+    return pl.col(name).is_null() | pl.col(other).is_not_null(), f"has no {other} beside it"
+
+
+def _are_calendars(codes: pl.Series) -> pl.Series:
+    if codes.null_count() == len(codes):
+        return codes.is_null()
+    import holidays
+
+    known = [*holidays.list_supported_countries(), *holidays.list_supported_financial(), "TARGET"]
+    return codes.is_in(known)
+
+
 _RISING = ": put the three estimates in rising order"
 _ESTIMATES = [
     f"{quantity}_{estimate}"
@@ -90,6 +123,7 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
             "balance": BOOKED,
             "currency": pl.String,
             "product": pl.String,
+            "branch": pl.String,
         },
         required="account_id date amount category",
     ),
@@ -107,6 +141,7 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
             "currency": pl.String,
             "product": pl.String,
             "as_of": pl.Date,
+            "branch": pl.String,
         },
         required="date amount term_months",
         amount=_positive("amount"),
@@ -127,6 +162,22 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
         instalment=_not_negative("instalment"),
         balloon=_not_negative("balloon"),
         payment_days=_positive("payment_days"),
+        payments_a_month=(pl.col("payments_a_month").is_in([1, 2]), "is not 1 or 2"),
+        par=(pl.col("par").sign() * pl.col("balance").sign() >= 0, "has not the balance's sign"),
+        first_cap_pct=_not_negative("first_cap_pct"),
+        periodic_cap_pct=_not_negative("periodic_cap_pct"),
+        call_price=_price("call_price"),
+        put_price=_price("put_price"),
+        step_date=_beside("step_date", "step_rate_pct"),
+        step_rate_pct=_beside("step_rate_pct", "step_date"),
+        coupon_steps=(
+            pl.col("coupon_steps").str.contains(rf"^{_STEP}( *; *{_STEP})* *;?$"),
+            "is not a list such as 2027-01-01=5; 2028-01-01=5.5",
+        ),
+        calendar=(
+            pl.col("calendar").map_batches(_are_calendars, pl.Boolean),
+            "is not the code of a country or a market, such as US, GB, NYSE or TARGET",
+        ),
     ),
     "curves": _schema(
         {
@@ -165,6 +216,21 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
         ),
         years_between_likely=_at_least("years_between_likely", "years_between_low", _RISING),
         years_between_high=_at_least("years_between_high", "years_between_likely", _RISING),
+    ),
+    "ledger": _schema(
+        {"as_of": pl.Date()}
+        | dict.fromkeys(["account", "name", "side"], pl.String())
+        | {"balance": LARGE, "currency": pl.String(), "branch": pl.String()},
+        required="account name balance",
+        side=(pl.col("side").is_in(LEDGER_SIDES), f"is not one of {', '.join(LEDGER_SIDES)}"),
+    ),
+    "index_rates": _schema(
+        {"date": pl.Date, "index": pl.String, "rate_pct": pl.Float64, "currency": pl.String},
+        required="date index rate_pct",
+    ),
+    "schedules": _schema(
+        {"id": pl.String, "date": pl.Date, "principal": LARGE, "interest": LARGE},
+        required="id date principal interest",
     ),
 }
 

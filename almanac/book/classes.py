@@ -9,6 +9,9 @@ _BY_NAME = {
     "asset": (
         ("other", r"accru\w+|allowances?|provisions?|impairments?|loss(es)?|fees|tax credits?"),
         ("other", r"interest receivable|servicing|right of use|reserve (bank )?stock"),
+        ("other", r"unreali[sz]ed|unamorti[sz]ed|deferred|unearned|prepaid|accumulated|alll|oreo"),
+        ("other", r"(fhlb|frb) stock|life insurance|boli|real estate owned|fair value adj\w*"),
+        ("cash", r"cash (and )?due from|frb"),
         ("loan", r"home equity|helocs?|(loans?|advances) against|backed (loans?|lending)"),
         ("investment", r"backed|[cr]?mbs|abs|bonds?|securit(y|ies)"),
         ("interbank", r"(term|time|fixed) deposits?"),
@@ -26,6 +29,8 @@ _BY_NAME = {
             "investment",
             r"invest\w+|treasur\w+|t?bills?|notes?|gilts?|g ?secs?|paper|equit\w+|shares",
         ),
+        ("investment", r"ust|munis?|municipals?|agy|agenc(y|ies)|cmos?|gnma|fnma|fhlmc|afs|htm"),
+        ("loan", r"cre|c i|arms?|loc|1 4 fam\w*|autos?|vehicles?|construction|consumer|sba"),
         ("other", _OTHER),
     ),
     "liability": (
@@ -35,6 +40,7 @@ _BY_NAME = {
         ("borrowing", r"inter ?bank|banks?|borrow\w+|subordinated|tier 2|repos?|fed funds|fhlb"),
         ("deposit", r"deposits?|savings?|current|checking|accounts?|certificates?|cds?|casa|mmda"),
         ("deposit", r"demand|sight|nmds?|money market|share drafts?|regular shares"),
+        ("deposit", r"dda|now|sav|mma|iras?|cdars|brokered"),
         ("borrowing", r"bonds?|notes?|debts?|debentures?|paper|loans?|advances?|funding|wholesale"),
         ("capital", r"capital|equity|retained|tier ?1"),
         ("other", _OTHER),
@@ -49,15 +55,15 @@ _BY_NAME = {
 
 def class_by_name(product: str, side: str) -> str | None:
     """The class that a product's name suggests, if any."""
-    return next((name for name, words in _BY_NAME[side] if _mentions(product, words)), None)
+    return next((name for name, words in _BY_NAME[side] if mentions(product, words)), None)
 
 
 def has_term(product: str, kind: str) -> bool:
     """Whether contracts of this name and class would usually have a maturity."""
     if kind == "deposit":
-        return _mentions(product, r"term|time|fixed|certificates?|cds?")
-    on_call = r"overdrafts?|cards?|lines?|revolving|helocs?|cash credit|demand|call|overnight"
-    return kind == "loan" and not _mentions(product, on_call)
+        return mentions(product, r"term|time|fixed|certificates?|cds?")
+    on_call = r"overdrafts?|cards?|lines?|loc|revolving|helocs?|cash credit|demand|call|overnight"
+    return kind == "loan" and not mentions(product, on_call)
 
 
 def guessed_class(product: str, side: str, matures: bool = False) -> str:
@@ -71,6 +77,7 @@ def guessed_class(product: str, side: str, matures: bool = False) -> str:
     return "loan" if side == "asset" else "borrowing"
 
 
-def _mentions(product: str, words: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", product).lower()
+def mentions(product: str, words: str) -> bool:
+    """Whether a name holds whole words that match the pattern."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", product).lower().strip()
     return bool(re.search(rf"\b({words})\b", spaced))

@@ -20,8 +20,8 @@ def check(
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="transactions, loans, positions, curves, fx_rates, prices or loss_scenarios. "
-            "Default: told from the columns.",
+            help="transactions, loans, positions, ledger, schedules, curves, index_rates, "
+            "fx_rates, prices or loss_scenarios. Default: told from the columns.",
         ),
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,

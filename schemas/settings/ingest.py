@@ -9,8 +9,19 @@ from pydantic import ConfigDict, Field, PositiveInt, field_validator
 from almanac.settings.base import Strict
 
 Kind = Literal[
-    "transactions", "loans", "positions", "curves", "fx_rates", "prices", "loss_scenarios"
+    "transactions",
+    "loans",
+    "positions",
+    "curves",
+    "fx_rates",
+    "prices",
+    "loss_scenarios",
+    "ledger",
+    "index_rates",
+    "schedules",
 ]
+Period = Literal["days", "weeks", "months", "years"]
+Values = str | tuple[str, ...]
 RateUnit = Literal["percent", "fraction", "bp"]
 
 
@@ -33,6 +44,10 @@ class Source(Strict):
     """False for a file with no header row: `columns` then gives positions, counted from 1."""
     columns: dict[str, PositiveInt | str | None] = {}
     """Almanac's column, then the file's heading or position. Null turns a recognised one off."""
+    unused: tuple[PositiveInt | str, ...] = ()
+    """Headings or positions that change no figure, and so draw no warning."""
+    where: dict[str, Values | dict[Literal["not"], Values]] = {}
+    """Which rows count. By heading: a value, a list of values, or `{not: ...}`."""
     codes: dict[str, dict[str, str | None]] = {}
     """By Almanac's column, the file's codes and their meanings. `"*"` stands for any other."""
     constants: dict[str, str] = {}
@@ -45,14 +60,16 @@ class Source(Strict):
     """The decimal mark. Default: from the values."""
     rate_unit: RateUnit | dict[str, RateUnit] | None = None
     """Whether 5% is written 5, 0.05 or 500, in all columns or by column. Default: as seen."""
-    period_unit: Literal["months", "years"] | None = None
+    rate_per: Literal["day", "week", "month", "year"] | None = None
+    """The period that `rate_pct` is stated for. Default: as its heading says, else a year."""
+    period_unit: Period | None = None
     """Of a term or a tenor written as a bare number. Default: from the heading and the values."""
     delimiter: str | None = Field(default=None, pattern=r"^[\t -~]$")
     """The character between cells. Default: whichever of comma, semicolon, tab and pipe fits."""
     encoding: str | None = None
     """Such as `cp1250`. Default: the byte-order mark, else UTF-8, else a guess that is reported."""
     on_change: Literal["auto", "replace", "add"] = "auto"
-    """Whether new content under an old name is a correction or more rows. Auto goes by dates."""
+    """Whether new content under an old name is a correction or more rows. Auto goes by the rows."""
     every_days: PositiveInt | None = None
     """Warn when this source has no file, or none with data this recent."""
 

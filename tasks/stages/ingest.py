@@ -32,7 +32,7 @@ def review_loads(run: Run, loaded: pl.DataFrame | None = None) -> Outcome:
         table, notes = query(connection, "loads"), query(connection, "load_notes")
         quarantine = query(connection, "quarantined_rows")
         live = [load for load in all_loads(connection) if load.status == "live"]
-    known = [load for load in live if (load.first_date or run.as_of) <= run.as_of]
+    known = [load for load in live if _is_known(load, run.as_of)]
     _stop_if_too_much_quarantined(known, quarantine, run.settings.ingest)
     findings = (
         *_skipped(loaded),
@@ -44,6 +44,11 @@ def review_loads(run: Run, loaded: pl.DataFrame | None = None) -> Outcome:
     return Outcome(
         "ingest", checked(loads=table), checked(quarantine=quarantine), findings=findings
     )
+
+
+def _is_known(load: Load, as_of: date) -> bool:
+    """The dates of a schedule lie ahead, and say nothing of when it was known."""
+    return load.kind == "schedules" or (load.first_date or as_of) <= as_of
 
 
 def _over_the_limit(load: Load, limits: IngestSettings) -> str | None:

@@ -20,7 +20,8 @@ def schedule_file(
     path: Path, as_of: date | None, settings: Settings, curve_path: Path | None = None
 ) -> tuple[pl.DataFrame, list[str]]:
     """`id, date, principal, interest, balance`, and sentences on what had to be assumed."""
-    positions, as_of = _snapshot(path, read_file(path, settings, "positions").accepted(), as_of)
+    read = read_file(path, settings, "positions")
+    positions, as_of = _snapshot(path, read.accepted(), as_of)
     classified = classify(positions, as_of)
     kinds = classified.select("kind").collect()["kind"]
     notes, curve, unsaid = Notes(), None, []
@@ -39,6 +40,7 @@ def schedule_file(
         f"{one.reason}: {one.value}." for one in notes.assumptions if one.name not in unsaid
     ]
     sentences += [one.message for one in notes.findings if one.check == "stale_curve"]
+    sentences += [one.message for one in read.findings if one.severity == "warning"]
     return schedule(positions, as_of, curve), sentences
 
 

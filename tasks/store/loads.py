@@ -40,6 +40,9 @@ class Load:
     ended_at: datetime | None = None
     replaced_by: int | None = None
     reason: str | None = None
+    part: int = 0
+    """Which of the source entries of its file and sheet it was read with."""
+    headings: str | None = None
 
     @property
     def rows_valid(self) -> int:

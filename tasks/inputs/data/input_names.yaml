@@ -1,84 +1,174 @@
-# The headings and codes that are recognised without a source entry. Case, accents, spaces and
-# punctuation are ignored, and so is a unit in brackets. A column's own name always matches first;
-# after it, earlier headings win. A source entry's `columns` and `codes` override all of this.
+# The headings and codes that are recognised without a source entry. Case, accents, punctuation and
+# the order of words are ignored, and so is a unit. A name that ends in ~ is vague, and gives way to
+# any other. Among labels and dates, earlier names win; between two figures only the words decide.
+# A source entry's `columns` and `codes` override all of this.
+
+abbreviations:
+  {acc: account, acct: account, adv: advance, amnt: amount, amort: amortization, amt: amount,
+   amortisation: amortization, amortised: amortized, avail: available, avg: average, bal: balance,
+   bk: book, ccy: currency, cd: code, cert: certificate, chg: change, cpn: coupon, cur: current,
+   curr: current, desc: description, descr: description, dt: date, eff: effective, fmv: fair value,
+   freq: frequency, idx: index, installment: instalment, int: interest, mat: maturity, max: maximum,
+   min: minimum, mkt: market, nbr: number, "no": number, nr: number, num: number, nxt: next,
+   orig: original, pay: payment, pmt: payment, prev: previous, prin: principal, prod: product,
+   pymt: payment, rt: rate, sec: security, tran: transaction, trans: transaction, trx: transaction,
+   tx: transaction, txn: transaction, typ: type, upb: unpaid principal balance, val: value,
+   yld: yield}
+
+words:
+  # Of two figures, one marked like this is the one wanted.
+  present: current outstanding closing ending unpaid remaining disbursed funded
+  # And one marked like this is never taken for the plain one.
+  another_figure: original origination initial opening beginning previous prior last average foreign
+    maximum minimum limit teaser introductory escrow overdue past accrued budget ytd mtd fcy
+    equivalent sanctioned approved requested
+  scales: thousand thousands million millions billion billions lakh lakhs lac lacs crore crores
+    cents mm mn mio mln mrd bn tsd 000 000s
+  currencies: aed ars aud bdt bgn brl cad chf clp cny czk dkk egp eur gbp ghs hkd huf idr ils inr isk
+    jpy kes krw lkr mxn myr ngn nok npr nzd php pkr pln ron rsd rub rwf sar sek sgd thb twd tzs uah
+    ugx usd vnd xaf xof zar zmw
+  # What an Indian exchange calls a series is the part of the market, and no security.
+  market_segments: eq be bl bt bz gb gs il iv rr sm st
 
 headings:
   transactions:
-    account_id: &account [account no, account number, account num, account nr, acct id, acct no,
-      acct number, acct num, acc no, acc id, a/c no, account, acct, iban, kontonummer, konto]
+    account_id: &account [account number, account, a/c no, iban, kontonummer, konto]
     date: [booking date, posting date, post date, posted date, book date, transaction date,
-      txn date, trans date, tran date, trx date, entry date, posted, posted on, booked,
-      booked on, timestamp, datetime, value date, buchungstag, buchungsdatum, datum, fecha]
-    amount: [transaction amount, txn amount, trans amount, tran amount, signed amount, amt,
-      txn amt, tran amt, net amount, betrag, importe, montant]
-    debit: [debits, debit amount, debit amt, dr amount, withdrawal, withdrawals,
-      withdrawal amount, withdrawal amt, paid out, money out, out, dr, soll]
-    credit: [credits, credit amount, credit amt, cr amount, deposit, deposits, deposit amount,
-      deposit amt, paid in, money in, in, cr, haben]
-    direction: [dr cr, cr dr, debit credit, credit debit, debit or credit, d c, c d, dc flag,
-      dr cr flag, dr cr ind, dr cr indicator, debit credit indicator, credit debit indicator,
-      soll haben, sign, type, transaction type, txn type, trans type, tran type, entry type]
-    id: [transaction id, trans id, txn id, tran id, trx id, tx id, transaction no, txn no,
-      transaction number, entry id]
+      entry date, posted, posted on, booked, booked on, completed date, timestamp, datetime,
+      value date, effective date, buchungstag, buchungsdatum, datum, fecha]
+    amount: [transaction amount, signed amount, net amount, betrag, bedrag, importe, montant]
+    debit: &debit [debits, debit amount, dr amount, withdrawal, withdrawals, withdrawal amount,
+      paid out, money out, out, dr, soll]
+    credit: &credit [credits, credit amount, cr amount, deposit, deposits, deposit amount,
+      paid in, money in, in, cr, haben]
+    direction: [dr cr, debit credit, debit or credit, d c, dc flag, dr cr flag, dr cr ind,
+      dr cr indicator, debit credit indicator, soll haben, af bij, sign, type, transaction type,
+      entry type]
+    id: [transaction id, transaction number, entry id]
     category: [transaction category]
     balance: [running balance, balance after, closing balance, ledger balance, account balance,
-      bal, saldo]
-    currency: &currency [ccy, cur, curr, currency code, iso currency, wahrung, devise, moneda]
+      saldo]
+    currency: &currency [ccy, cur, curr, curr code, currency code, iso currency, wahrung, devise,
+      moneda]
     product: [product name, product type, account type, product code]
+    branch: &branch [branch code, branch id, branch number, branch name, filiale]
+    fee: [fees, fee amount]
+    state: [status, transaction status]
   loans:
-    id: [loan id, loan no, loan number, contract id, contract no, contract number]
+    id: [loan id, loan number, contract id, contract number, note number]
     account_id: *account
-    date: [origination date, issue date, issue d, issue month, disbursement date, disbursal date,
-      drawdown date, start date, granted, date granted, loan date, open date]
-    amount: [loan amount, loan amnt, original amount, original principal, original balance,
-      amount granted, disbursed amount, funded amount, principal]
-    term_months: [term in months, duration months, tenor months, tenure months, months, term,
-      loan term, original term, duration, tenor, tenure, term years]
-    instalment: &instalment [installment, monthly payment, monthly instalment, monthly installment,
-      payment amount, payments, payment, emi]
-    rate_pct: &rate [interest rate pct, interest rate, int rate, rate percent, annual rate, rate,
-      nominal rate, current rate, coupon pct, coupon rate, coupon, zinssatz]
-    balance: &balance [current balance, outstanding balance, principal balance,
-      outstanding principal, principal outstanding, outstanding amount, outstanding]
+    date: [origination date, original date, issue date, issue d, issue month, disbursement date,
+      disbursal date, drawdown date, start date, granted, date granted, loan date, open date]
+    amount: [amount~, loan amount, original amount, original loan amount, original principal,
+      original balance, original upb, amount granted, disbursed amount, funded amount, principal~]
+    term_months: [term, loan term, original term, original loan term, duration, tenor, tenure,
+      months~]
+    term_unit: [term type, term frequency]
+    instalment: &instalment [instalment amount, monthly payment, monthly instalment, p&i,
+      p&i payment, p&i amount, principal and interest, emi, emi amount, scheduled payment,
+      regular payment, payment amount~, payments~, payment~]
+    rate_pct: [interest rate, annual rate, annual interest rate, nominal rate, note rate,
+      coupon rate, coupon, zinssatz, rate~, original interest rate~]
+    rate_per: &rate_per [rate period, interest rate period]
+    balance: [principal balance, outstanding balance, outstanding principal, outstanding amount,
+      outstanding, loan balance, upb, current amount, current principal, remaining balance]
     status: [loan status]
     currency: *currency
     product: [product name, product type, loan type]
     as_of: &as_of [as of date, as at, as at date, reporting date, report date, snapshot date,
       position date, balance date, extract date, valuation date]
+    branch: *branch
   positions:
-    as_of: [as of date, as at, as at date, reporting date, report date, snapshot date,
-      position date, balance date, extract date, valuation date]
-    id: [contract id, contract no, contract number, contract, position id, deal id, deal no,
-      deal number, trade id, loan id, account id, account no, account number, reference, ref,
-      isin, cusip]
+    as_of: *as_of
+    id: [contract id, contract number, contract, position id, deal id, deal number, trade id,
+      loan id, loan number, note number, certificate number, advance number, account id,
+      account number, reference, ref, isin, cusip]
     side: [asset liability, asset or liability, a l, balance sheet side, bs side]
-    product: [product name, product type, product code, instrument type, instrument]
-    balance: [current balance, outstanding balance, principal balance, outstanding principal,
-      principal outstanding, outstanding amount, outstanding, book value, carrying amount,
-      notional, principal, nominal, amount, saldo]
+    product: [product name, product type, product description, type description, product code,
+      instrument type, instrument, security type, loan type, account type]
+    balance: [principal balance, outstanding balance, outstanding principal, outstanding amount,
+      outstanding, loan balance, ledger balance, account balance, closing balance, ending balance,
+      remaining balance, upb, saldo, notional~, principal~, nominal~, amount~]
+    book_value: [carrying amount, carrying value, amortized cost]
+    par: [par value, par amount, face, face value, face amount, nominal value, nominal amount]
+    direction: [dr cr, debit credit, d c]
     currency: *currency
-    rate_pct: *rate
-    start_date: [origination date, issue date, open date, opening date, value date, start, opened]
-    maturity_date: [maturity, matures, matures on, mat date, final maturity, end date, expiry date]
-    amortization: [amortisation, amortization type, amortisation type, repayment type]
-    payment_months: [payment frequency, payment freq, coupon frequency, frequency]
+    rate_pct: [interest rate, annual rate, annual interest rate, nominal rate, note rate,
+      coupon rate, coupon, zinssatz, rate~]
+    rate_per: *rate_per
+    start_date: [origination date, original date, issue date, open date, opening date,
+      disbursement date, value date, settle date, settlement date, start, opened]
+    maturity_date: [maturity, matures, matures on, final maturity, end date~, expiry date~]
+    amortization: [amortization type, repayment type]
+    amortization_months: [amortization period, amortization term]
+    payment_months: [payment frequency, repayment frequency, coupon frequency,
+      interest payment frequency, frequency~]
     day_count: [day count convention, day count basis, day basis, accrual basis]
     instalment: *instalment
+    next_payment_date: [next due date, next payment due]
+    balloon: [balloon amount, balloon payment]
     rate_type: [interest type, interest rate type, fixed floating, fixed or floating, fixed variable]
-    next_reset_date: [next reset, reset date, next repricing date, repricing date]
-    reset_months: [reset frequency, repricing frequency]
-    spread_pct: [spread, margin pct, margin, spread bp, spread bps]
-    floor_pct: [floor, rate floor]
-    cap_pct: [cap, rate cap]
+    index: [rate index, index name, index code, reference index, benchmark]
+    next_reset_date: [next reset, reset date, next repricing date, repricing date, next rate change,
+      next rate change date, rate change date]
+    reset_months: [reset frequency, repricing frequency, rate change frequency]
+    spread_pct: [spread, margin]
+    floor_pct: [floor, rate floor, life floor, lifetime floor, minimum rate]
+    cap_pct: [ceiling, rate ceiling, life ceiling, lifetime ceiling, life cap, lifetime cap,
+      lifetime rate cap, maximum rate, cap~, rate cap~]
+    periodic_cap_pct: [periodic cap, periodic rate cap, period cap, adjustment cap, annual cap,
+      cap~, rate cap~]
+    first_cap_pct: [first cap, initial cap, initial rate cap, first adjustment cap]
+    next_rate_pct: [next rate]
     status: [loan status]
     fair_value: [market value]
+    book_yield_pct: [book yield, purchase yield]
+    accrued_interest: [accrued]
+    accounting: [asc 320, fas 115, afs htm, accounting category, accounting class, intent]
+    pledged: [pledged flag, pledge flag, is pledged]
+    undrawn: [undrawn amount, undrawn balance, available credit, unused commitment, unused amount,
+      unfunded commitment, unfunded amount]
+    call_date: [next call date, next call, first call date]
+    call_price: [next call price]
+    put_date: [next put date, next put, first put date]
+    interest_method: [interest calculation method]
+    compounding_months: [compounding, compounding frequency, compound frequency, compounding period]
+    step_date: [next step date, step up date]
+    step_rate_pct: [step coupon, step rate, step up coupon, step up rate, next step coupon]
+    loan_rate_pct: [wac, gross wac]
+    calendar: [holiday calendar]
+  ledger:
+    as_of: [as of date, as at, as at date, reporting date, report date, balance date, period end,
+      date]
+    account: [gl account, gl account number, gl number, gl code, gl, account number, account code,
+      ledger account, account id, code, number, konto, kontonummer]
+    name: [account name, account description, account title, gl description, gl name,
+      gl account name, description, title, particulars, bezeichnung]
+    side: [account type, account class, type, class, category]
+    balance: [closing balance, ending balance, net balance, ytd balance, saldo, amount~]
+    debit: [debits, debit balance, debit amount, closing debit, ending debit, dr, soll]
+    credit: [credits, credit balance, credit amount, closing credit, ending credit, cr, haben]
+    direction: [dr cr, debit credit, d c]
+    currency: *currency
+    branch: *branch
+  schedules:
+    id: [contract id, contract number, loan id, loan number, note number, cusip, isin]
+    date: [payment date, due date]
+    principal: [principal due, principal payment, principal amount]
+    interest: [interest due, interest payment, interest amount]
   curves:
     date: &day [as of, as of date, curve date, observation date, time period, effective date,
       valid from, day, datum, platna od]
     currency: *currency
-    tenor_months: [tenor, term, maturity, months, tenor years, maturity years, years]
-    rate_pct: [rate, yield pct, yield, zero rate, spot rate, par rate, par yield, interest rate]
+    tenor_months: [tenor, term, maturity, data type fm, months~, years~, days~, key~, series~]
+    rate_pct: [yield, zero rate, spot rate, par rate, par yield, interest rate, obs value, rate~,
+      value~]
     quote: [quote type]
+  index_rates:
+    date: *day
+    index: [index name, rate index, benchmark]
+    rate_pct: [rate, value, obs value, fixing]
+    currency: *currency
   fx_rates:
     date: *day
     base: [base currency, base ccy, from, from currency]
@@ -93,11 +183,26 @@ headings:
 
 codes:
   direction:
-    credit: [c, cr, crdt, in, inflow, incoming, "+", haben, h, prijem]
-    debit: [d, dr, db, dbit, out, outflow, outgoing, "-", soll, s, vydaj, vyber]
+    credit: [c, cr, crdt, in, inflow, incoming, "+", haben, h, prijem, bij, credits]
+    debit: [d, dr, db, dbit, out, outflow, outgoing, "-", soll, s, vydaj, vyber, af, debits, debet]
+  state:
+    posted: [completed, complete, booked, cleared, settled, processed, executed, success, successful]
+    pending: [authorised, authorized, on hold]
+    void: [reverted, cancelled, canceled, declined, failed, rejected, voided]
+  period:
+    days: [day, daily, day(s)]
+    weeks: [week, weekly, wk, wks, week(s)]
+    months: [month, monthly, mth, mths, mo, mos, month(s), per month]
+    years: [year, yearly, yr, yrs, annual, annually, year(s), per year, per annum]
+  ledger_side:
+    asset: [a, assets, aktiva, current asset, fixed asset, other asset, bank]
+    liability: [l, liab, liabilities, passiva, current liability, other liability]
+    equity: [capital, q]
+    income: [i, r, revenue, revenues, other income]
+    expense: [x, expenses, other expense]
   category:
     deposit: [deposits]
-    withdrawal: [withdrawals, withdraw]
+    withdrawal: [withdrawals, withdraw, withdrawal in cash, cash withdrawal]
     interest: [interest credited, interest paid, interest payment]
     fee: [fees, charge, charges, service charge, bank charge]
     loan_repayment: [loan payment, loan instalment, loan installment]
@@ -120,11 +225,36 @@ codes:
     fixed: [fix, fixed rate]
     floating: [float, floating rate, variable, variable rate, var, adjustable]
   day_count: &day_count
-    ACT/360: [actual/360, a/360]
-    ACT/365F: [act/365, actual/365, a/365, a/365f, act/365 fixed, actual/365 fixed]
-    ACT/ACT: [actual/actual, a/a, act/act isda]
-    30/360: [30/360 us, 30u/360]
+    ACT/360: [actual/360, a/360, 365/360, french]
+    ACT/365F: [act/365, actual/365, a/365, a/365f, act/365 fixed, actual/365 fixed,
+      365/365, english]
+    ACT/ACT: [actual/actual, a/a, act/act isda, actual/actual isda]
+    30/360: [30/360 us, 30u/360, 30/360 bond basis, bond basis, 30/360 isda, 30a/360, 360/360]
+    30E/360: [30/360 european, eurobond basis, 30/360 icma, 30/360 isma, 30e/360 icma]
   floating_day_count: *day_count
+  near_day_count:
+    30E/360: [30e/360 isda, 30/360 german, german]
+    ACT/ACT: [act/act icma, actual/actual icma, act/act isma, actual/actual isma, icma, isma,
+      act/act bond, act/act afb]
+  accounting:
+    afs: [available for sale, fvoci, fvtoci]
+    htm: [held to maturity, amortised cost, amortized cost]
+    trading: [hft, held for trading, fvtpl, fvpl]
+  interest_method:
+    declining: [declining balance, reducing, reducing balance, diminishing, simple, simple interest]
+    flat: [flat rate, add on]
+  payment_days:
+    "1": [daily]
+    "7": [weekly, w]
+    "14": [bi weekly, fortnightly, two weekly, every two weeks, bw]
+    "28": [four weekly]
+  twice_a_month:
+    semi monthly: [half monthly, twice a month, twice monthly, sm]
+  compounding_months:
+    0M: [daily, d, continuous]
+    none: [simple, at maturity, "no"]
+  reset_months:
+    1M: [daily, d, weekly, overnight, immediate]
   swap_direction:
     pay_fixed: [payer]
     receive_fixed: [receiver]
@@ -137,8 +267,24 @@ codes:
     "0": [at maturity, overnight, o/n, "on"]
     "1": [monthly, m]
     "3": [quarterly, q]
-    "6": [half yearly, semi annual, semi annually]
+    "6": [half yearly, semi annual, semi annually, sa]
     "12": [yearly, annual, annually]
+
+# Publishers' codes for the points of a curve: FRED's, the ECB's and the Bank of England's.
+series:
+  - {pattern: '^D?GS(?P<months>\d+)MO?$', says: &treasury {currency: USD, quote: par}}
+  - {pattern: '^D?GS(?P<years>\d+)$', says: *treasury}
+  - pattern: '(^|\.)SR_(?=\d)((?P<years>\d+)Y)?((?P<months>\d+)M)?\)?$'
+    says: {currency: EUR, quote: zero}
+  - pattern: '(^|\.)PY_(?=\d)((?P<years>\d+)Y)?((?P<months>\d+)M)?\)?$'
+    says: {currency: EUR, quote: par_annual}
+  - {pattern: '\bIU[DMQ]SNPY$', says: {tenor_months: 5Y, currency: GBP, quote: par}}
+  - {pattern: '\bIU[DMQ]MNPY$', says: {tenor_months: 10Y, currency: GBP, quote: par}}
+  - {pattern: '\bIU[DMQ]LNPY$', says: {tenor_months: 20Y, currency: GBP, quote: par}}
+  - {pattern: '\bIU[DMQ]SNZC$', says: {tenor_months: 5Y, currency: GBP, quote: zero}}
+  - {pattern: '\bIU[DMQ]MNZC$', says: {tenor_months: 10Y, currency: GBP, quote: zero}}
+  - {pattern: '\bIU[DMQ]LNZC$', says: {tenor_months: 20Y, currency: GBP, quote: zero}}
+  - {pattern: '\bIUDBEDR$', says: {currency: GBP, quote: policy}}
 
 # Published layouts, known by their headings. Each stands for a source entry.
 layouts:

@@ -6,12 +6,21 @@ load or withdrawal, and the order of loading matters only where one file correct
 
 import polars as pl
 
-from schemas.inputs import KEYS, dtypes
+from schemas.inputs import KEYS, SNAPSHOTS, dtypes
 from schemas.settings.ingest import Kind
 
 _LIKENESS = {
-    "transactions": ["account_id", "date", "amount", "currency"],
-    "loans": ["account_id", "date", "amount", "currency", "term_months", "rate_pct", "product"],
+    "transactions": ["account_id", "date", "amount", "currency", "branch"],
+    "loans": [
+        "account_id",
+        "date",
+        "amount",
+        "currency",
+        "term_months",
+        "rate_pct",
+        "product",
+        "branch",
+    ],
 }
 """What makes two rows alike where there is no id to go by."""
 
@@ -19,15 +28,19 @@ _LIKENESS = {
 def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
     """The `row` of each row that counts. `rows` must hold every copy of each."""
     rows = rows.sort(*(["as_of"] if kind == "loans" else []), "load_id", "line")
-    if kind == "positions":
+    if kind in SNAPSHOTS:
         newest = rows.filter(pl.col("load_id") == pl.col("load_id").max())
         return newest.unique(list(dtypes(kind)), keep="first")["row"]
+    if kind == "schedules":  # A contract's schedule is that of the last file to give one.
+        rows = rows.filter(pl.col("load_id") == pl.col("load_id").max().over("id"))
     if kind not in _LIKENESS:
         return _latest(kind, rows, KEYS[kind])["row"]
     likeness = _LIKENESS[kind]
-    if 0 < rows["currency"].null_count() < rows.height:  # One file may name what another implies.
-        named = pl.col("currency").min().over("account_id", "date", "amount")
-        rows = rows.with_columns(pl.col("currency").fill_null(named))
+    for name in ("currency", "branch"):  # One file may name what another implies.
+        if 0 < rows[name].null_count() < rows.height:
+            named = pl.col(name).min().over("account_id", "date", "amount", "id")
+            alike = pl.col(name).min().over("account_id", "date", "amount")
+            rows = rows.with_columns(pl.coalesce(name, named, alike))
     with_id = rows.filter(pl.col("id").is_not_null())
     # Twins are numbered within their file: the second twin of one is the second of another.
     without = rows.filter(pl.col("id").is_null()).with_columns(

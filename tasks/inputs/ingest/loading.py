@@ -17,7 +17,7 @@ from tasks.inputs.ingest.finding import Found, find_files
 from tasks.inputs.ingest.storing import store
 from tasks.inputs.readers.files import open_file
 from tasks.inputs.readers.grid import UnknownKindError
-from tasks.inputs.readers.sources import date_in_name, entries_for, source_name
+from tasks.inputs.readers.sources import dates_in_name, entries_for, source_name
 from tasks.store.loads import Load, all_loads, now
 from tasks.store.provenance import file_hash
 from tasks.store.warehouse import connect, transaction
@@ -138,7 +138,7 @@ class _Loader:
             if (load.sha256, load.sheet) == (sha256, entry.sheet)
             and (
                 load.kind != "positions"
-                or date_in_name(PurePath(load.file)) == date_in_name(found.path)
+                or dates_in_name(PurePath(load.file)) == dates_in_name(found.path)
             )
         ]
         for load in alike:

@@ -26,8 +26,8 @@ def shared_spans(span: Span | None, loads: Iterable[Load]) -> list[Span]:
 
 def deduplicate_days(connection: DuckDBPyConnection, kind: Kind, spans: list[Span]) -> pl.Series:
     """Deduplicates the rows in these spans. Gives the load of each row that stopped counting."""
-    if kind == "loss_scenarios":
-        return _deduplicate(connection, kind, query(connection, "stored_loss_scenarios"))
+    if kind in ("loss_scenarios", "schedules"):
+        return _deduplicate(connection, kind, on_kind(connection, "stored_rows", kind))
     stopped = pl.Series(dtype=pl.Int32)
     for first, last in _pieces(connection, kind, spans):
         rows = on_kind(connection, "rows_between", kind, first_date=first, last_date=last)

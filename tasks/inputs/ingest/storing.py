@@ -9,12 +9,12 @@ import polars as pl
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection
 
 from almanac.queries import query
-from schemas.inputs import KEYS
+from schemas.inputs import AMOUNT_COLUMN, KEYS
 from schemas.settings.ingest import Source
 from tasks.inputs.ingest import overlap, versions
 from tasks.inputs.readers.files import OpenFile
 from tasks.inputs.readers.grid import Notes, ahead, to_set
-from tasks.inputs.readers.validation import AMOUNT_COLUMN, Batch, amount
+from tasks.inputs.readers.validation import Batch, amount
 from tasks.store.loads import Load, end_load, on_kind
 
 _PROGRESS_SECONDS = 5

@@ -7,8 +7,8 @@ import polars as pl
 
 from almanac.errors import InputError
 from schemas.inputs import CHOICES
-from schemas.settings.ingest import Source
-from tasks.inputs.readers import dates, names, numbers, values
+from schemas.settings.ingest import Kind, Source
+from tasks.inputs.readers import dates, headings, names, numbers, values
 from tasks.inputs.readers.formats import (
     DateSurvey,
     DecimalSurvey,
@@ -16,12 +16,9 @@ from tasks.inputs.readers.formats import (
     RateSurvey,
     Survey,
     decide,
-    stated_period_unit,
-    stated_rate_unit,
 )
 from tasks.inputs.readers.grid import Cells, Notes, to_set
 
-_CURRENCY_OF_SIGN = {"€": "EUR", "£": "GBP", "₹": "INR", "Kč": "CZK", "zł": "PLN"}
 _LONE_DAYS = 800
 """A date this far after all others is probably mistyped, and would become the date of the run."""
 
@@ -33,6 +30,7 @@ class Column:
     name: str
     heading: str
     dtype: pl.DataType
+    kind: Kind | None = None
     date_form: str | None = None
     decimal: str | None = None
     rate_unit: str | None = None
@@ -41,7 +39,7 @@ class Column:
 
     @property
     def is_money(self) -> bool:
-        return self.dtype.is_decimal() or self.name.startswith("loss_")
+        return names.is_money(self.name, self.dtype)
 
     @property
     def is_number(self) -> bool:
@@ -63,7 +61,8 @@ class Column:
         if self.is_number:
             return values.read_money(texts, decimal, self.dtype, self.scale)
         if self.name.endswith("_months"):
-            return values.read_months(texts, self.period_unit or "months", self.dtype)
+            unit, rounds = self.period_unit or "months", self.name == "term_months"
+            return values.read_months(texts, unit, self.dtype, rounds)
         if self.dtype.is_integer():
             return values.read_whole_numbers(texts, self.dtype)
         if self.dtype == pl.Boolean:
@@ -78,6 +77,8 @@ class Column:
         blank = numbers.is_blank(texts)
         if self.dtype == pl.Date:
             blank |= texts.str.contains(dates.NO_DATE)
+        if self.name == "index":
+            return lost & False
         return lost & ~blank
 
     @property
@@ -96,20 +97,22 @@ class Column:
             )
         if self.name.endswith("_months"):
             return "is not a whole number of months, or a period such as 5Y or quarterly"
-        if self.name in CHOICES:
+        if known := names.codes_of(self.kind, self.name):
             remedy = to_set(f"codes: {{{self.name}: ...}}")
-            return f"is not one of {', '.join(CHOICES[self.name])}. {remedy}"
+            meanings = CHOICES.get(self.name) if self.kind != "ledger" else None
+            return f"is not one of {', '.join(meanings or sorted(set(known.values())))}. {remedy}"
         if self.dtype == pl.String:
             return "is an id that a spreadsheet has rounded. Export the column as text"
         return "is not a whole number" if self.dtype.is_integer() else "is not true or false"
 
     def _read_text(self, texts: pl.Series) -> pl.Series:
-        if self.name in ("id", "account_id"):
+        if self.name in ("id", "account_id", "account"):
             return values.read_ids(texts)
-        if self.name in ("currency", "base", "pair"):
+        if self.name in ("currency", "base", "pair", "calendar"):
             return values.read_currencies(texts)
-        if names.is_coded(self.name):
-            known = names.codes(self.name)
+        if self.name == "index":
+            return values.read_indices(texts)
+        if known := names.codes_of(self.kind, self.name):
             return values.each_distinct(texts, lambda t: known.get(names.plain(t)), self.dtype)
         return texts
 
@@ -136,8 +139,8 @@ class Columns:
             if column.is_number:
                 self._decimals[name] = DecimalSurvey(file, column.heading, is_rate=column.is_rate)
             if name.endswith("_months"):
-                column.period_unit = stated_period_unit(column.heading) or entry.period_unit
-                self._periods[name] = PeriodSurvey(file, column.heading)
+                column.period_unit = headings.period(column.heading) or entry.period_unit
+                self._periods[name] = PeriodSurvey(file, column.heading, is_tenor="tenor" in name)
             if column.is_rate:
                 column.rate_unit = _rate_unit(column, entry)
                 self._rates[name] = RateSurvey(file, column.heading, is_spread=name == "spread_pct")
@@ -170,20 +173,35 @@ class Columns:
                 "be added up. Give it a currency column, or split it by currency."
             )
 
-    def check_currencies(self, taken: set[str]) -> None:
-        """Warns if rows are `taken` in a currency that their amounts' signs or heading deny."""
+    @property
+    def currency(self) -> str | None:
+        """The one currency that the amounts' heading or their own signs name."""
         main = (
             self.by_name.get("amount") or self.by_name.get("debit") or self.by_name.get("balance")
         )
-        in_heading = main and names.currency_in(main.heading)
-        named = {_CURRENCY_OF_SIGN.get(s, s) for s in (*self._symbols, in_heading) if s}
-        if named and all(re.fullmatch("[A-Z]{3}", code) for code in named) and taken - named:
-            message = (
-                f"its amounts are marked {' and '.join(sorted(named))}, but count as "
-                f"{' and '.join(sorted(taken - named))}. If that is wrong, correct the file. "
-            )
-            remedy = to_set("constants: {currency: ...}, if it has no currency column,")
-            self.notes.add("formats", "warning", message + remedy)
+        marks = (*self._symbols, main and headings.currency(main.heading))
+        named = {names.CURRENCY_OF_SIGN.get(mark, mark) for mark in marks if mark}
+        codes = [code for code in named if re.fullmatch("[A-Z]{3}", code)]
+        return codes[0] if len(codes) == 1 else None
+
+    def check_currencies(self, taken: set[str]) -> None:
+        """Objects if rows are `taken` in a currency that their amounts' signs or heading deny."""
+        if not self.currency or not (others := taken - {self.currency}):
+            return
+        message = (
+            f"its amounts are marked {self.currency}, but count as {' and '.join(sorted(others))}. "
+        )
+        if "currency" in {*self.entry.columns, *self.entry.constants}:
+            self.notes.add("formats", "warning", f"{message}If that is wrong, mend its entry.")
+            return
+        remedy = f"columns: {{currency: null}} if they are in {self.currency}, or name that column,"
+        raise InputError(f"{self.notes.file}: {message}{to_set(remedy)}")
+
+    @property
+    def date_order(self) -> str | None:
+        """How the file's own dates are written, where that is known."""
+        forms = {self.by_name[name].date_form for name in self._dates} - {dates.ANY_ORDER}
+        return self.entry.date_format or (forms.pop() if len(forms) == 1 else None)
 
     @property
     def _symbols(self) -> set[str]:
@@ -224,7 +242,7 @@ class Columns:
 
 def _rate_unit(column: Column, entry: Source) -> str | None:
     """What the entry says of this column, or else of all, unless the heading says basis points."""
-    stated = stated_rate_unit(column.heading)
+    stated = headings.rate_unit(column.heading)
     if isinstance(entry.rate_unit, dict):
         return entry.rate_unit.get(column.name, stated)
     return stated if stated == "bp" else entry.rate_unit or stated

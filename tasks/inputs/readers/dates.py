@@ -16,7 +16,11 @@ ORDERS = {
     "ym": "year and month",
     EXCEL: "an Excel serial",
 }
-NO_DATE = r"^(?:9999-12-31|31.12.9999|12.31.9999|99991231|0000-00-00|0{1,8}|0001-01-01)(?: .*)?$"
+NO_DATE = (
+    r"^(?:9999-?12-?31|31.12.9999|12.31.9999|9{6,8}|99.99.9{2,4}|0000-00-00|00.00.0{2,4}|0{1,8}"
+    r"|0001-01-01|1753-01-01|19000[01]0[01]|01011900|(?:1900|1899)\W\w+\W\d\d?"
+    r"|\w+\W\w+\W+(?:1900|1899|0001))(?:[ T].*)?$"
+)
 """What core banking systems write for "never"."""
 
 _MONTH_NAMES = (
@@ -33,7 +37,7 @@ _TIME = (
 )
 _ORNAMENT = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
 _EXCEL_EPOCH = date(1899, 12, 30)
-_FIRST_YEAR, _LAST_YEAR = 1900, 2199
+_FIRST_YEAR, _LAST_YEAR = 1901, 2199
 _PATTERN_WORDS = {"yyyy": "%Y", "yy": "%y", "mmm": "%b", "mm": "%m", "dd": "%d"}
 
 

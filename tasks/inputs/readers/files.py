@@ -1,7 +1,7 @@
 """Opens a file of any format and kind."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
@@ -9,22 +9,20 @@ import polars as pl
 
 from almanac.errors import InputError
 from almanac.notes import Finding
-from schemas.inputs import dtypes
+from schemas.inputs import KEYS, dtypes
 from schemas.settings import Settings
 from schemas.settings.ingest import Kind, Source
 from tasks.inputs.readers import layout as layouts
+from tasks.inputs.readers.by_values import with_values_heard
 from tasks.inputs.readers.call_report import is_call_report, read_call_report
-from tasks.inputs.readers.columns import Column
+from tasks.inputs.readers.doubts import refuse_doubts
 from tasks.inputs.readers.draft import cannot_place
-from tasks.inputs.readers.grid import Cells, Grid, Notes, UnknownKindError
-from tasks.inputs.readers.layout import Layout
+from tasks.inputs.readers.grid import Cells, Notes
 from tasks.inputs.readers.layout_notes import note_layout
-from tasks.inputs.readers.names import fields
-from tasks.inputs.readers.non_data import refuse_unstated_scale
 from tasks.inputs.readers.opening import open_grids
 from tasks.inputs.readers.reading import Reading
-from tasks.inputs.readers.sources import date_in_name, entries_for, source_name
-from tasks.inputs.readers.validation import AMOUNT_COLUMN, Batch, Faults
+from tasks.inputs.readers.sources import entries_for
+from tasks.inputs.readers.validation import Batch, Faults
 
 _LISTED_FAULTS = 10
 
@@ -38,6 +36,9 @@ class OpenFile(Protocol):
 
     @property
     def kind(self) -> Kind: ...
+
+    @property
+    def headings(self) -> Sequence[str]: ...
 
     def batches(self) -> Iterator[Batch]: ...
 
@@ -90,7 +91,24 @@ def read_file(
     opened = open_file(path, str(path), entry, settings)
     batches = list(opened.batches())
     rows, rejected = pl.concat(b.rows for b in batches), pl.concat(b.rejected for b in batches)
+    if opened.kind == "positions":
+        rows = _once_each(rows, opened.notes)
     return FileRows(str(path), opened.kind, rows, rejected, tuple(opened.notes.findings))
+
+
+def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """As a load would count them: a loan may be listed once for each of its borrowers."""
+    if count := rows.height - rows.n_unique(KEYS["positions"]):
+        notes.add("repeated_ids", "warning", repeated_ids(count))
+        return rows.unique(list(dtypes("positions")), keep="first", maintain_order=True)
+    return rows
+
+
+def repeated_ids(count: int) -> str:
+    return (
+        f"{count:,} rows repeat the id of another in the file. An exact repeat counts once; "
+        "rows that differ all count."
+    )
 
 
 def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenFile:
@@ -100,7 +118,8 @@ def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenF
     grids = open_grids(path, entry, settings.ingest, notes)
     if is_call_report(path):
         return _CallReport(path, settings, notes)
-    options = {sheet: layouts.candidates(grid.head, entry) for sheet, grid in grids.items()}
+    stem = path.name.removesuffix(".gz").rsplit(".", 1)[0]
+    options = {sheet: layouts.candidates(grid.head, entry, stem) for sheet, grid in grids.items()}
     placed = [sheet for sheet, found in options.items() if layouts.fits(found[0])]
     if not placed:
         sheet = max(options, key=lambda sheet: len(options[sheet][0].columns))
@@ -113,43 +132,10 @@ def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenF
     if others := [sheet for sheet in grids if sheet != placed[0]]:
         message = f'read sheet "{placed[0]}". Of no known kind, and left out: {", ".join(others)}.'
         notes.add("layout", "warning", message)
-    grid, layout = grids[placed[0]], options[placed[0]][0]
-    _refuse_doubts(file, grid, layout)
-    layout = _with_name(layout, path, notes)
+    grid, layout = grids[placed[0]], with_values_heard(options[placed[0]][0])
+    refuse_doubts(file, grid.head, layout)
     note_layout(layout, notes)
-    return Reading(grid, layout, notes, settings.currency)
-
-
-def _refuse_doubts(file: str, grid: Grid, layout: Layout) -> None:
-    layouts.refuse_repeated_headings(file, layout)
-    if layout.entry.scale is None and layout.kind in (*AMOUNT_COLUMN, "loss_scenarios"):
-        titles = [
-            c for row in grid.head if row.line + row.lines < layout.first_line for c in row.cells
-        ]
-        dtype = fields(layout.kind)
-        money = [n for name, n in layout.columns.items() if Column(name, "", dtype[name]).is_money]
-        refuse_unstated_scale(file, titles + [layout.headings[n] for n in money])
-    no_base = any(labels.get("base") == "" for labels in layout.across.values())
-    if no_base and "base" not in layout.entry.constants:
-        error = InputError if layout.entry.kind else UnknownKindError
-        raise error(
-            f"{file} seems to hold exchange rates, but does not say which way they are quoted.\n"
-            "In its source entry, set constants: {base: EUR} if they are what one euro buys, or "
-            "constants: {currency: EUR} if they are prices in euros."
-        )
-
-
-def _with_name(layout: Layout, path: Path, notes: Notes) -> Layout:
-    """Fills in what only the file's name tells: a snapshot's date, or a price series."""
-    constants, supplied = {}, {*layout.columns, *layout.entry.constants}
-    if layout.kind == "prices" and "series" not in supplied:
-        constants["series"] = layout.entry.name or source_name(path)
-    is_snapshot = layout.kind != "transactions" and "balance" in supplied
-    if is_snapshot and "as_of" not in supplied and (day := date_in_name(path)):
-        constants["as_of"] = day.isoformat()
-        notes.add("layout", "info", f"dated {day}, from its name.")
-    entry = layout.entry.model_copy(update={"constants": layout.entry.constants | constants})
-    return replace(layout, entry=entry)
+    return Reading(grid, layout, notes, path)
 
 
 @dataclass
@@ -161,6 +147,7 @@ class _CallReport:
     notes: Notes
     source: str | None = "call_report"
     kind: Kind = "positions"
+    headings: Sequence[str] = ()
 
     def batches(self) -> Iterator[Batch]:
         pools = read_call_report(self.path, self.settings, self.notes)

@@ -237,6 +237,7 @@ class RateSurvey(Survey):
 class PeriodSurvey(Survey):
     """Months or years, for bare numbers under a heading such as "Term"."""
 
+    is_tenor: bool = False
     periods: set[float] = field(default_factory=set)
 
     def add(self, texts: pl.Series, lines: pl.Series) -> None:
@@ -250,6 +251,12 @@ class PeriodSurvey(Survey):
         are_months = max(self.periods) > 50 or (
             self.periods & {12, 24, 36, 48} and not any(n % 3 for n in self.periods - {1, 2})
         )
+        could_be_days = max(self.periods) > 480 or (
+            min(self.periods) >= 7 and bool(self.periods & {91, 182, 270, 364, 365})
+        )
+        if could_be_days or (self.is_tenor and {30, 90} <= self.periods and 12 not in self.periods):
+            setting = "period_unit (days or months)"
+            raise self._refusal(self.examples["period"], "could be days or months", setting)
         return {"months"} if are_months and not self._is_frequency else {"months", "years"}
 
     def any_form(self) -> str:
@@ -261,17 +268,4 @@ class PeriodSurvey(Survey):
 
     @property
     def _is_frequency(self) -> bool:
-        return "freq" in self.heading.lower()
-
-
-def stated_period_unit(heading: str) -> str | None:
-    if re.search("(?i)month|mths", heading):
-        return "months"
-    return "years" if re.search("(?i)year|yrs", heading) else None
-
-
-def stated_rate_unit(heading: str) -> str | None:
-    """The unit that a heading such as "Rate (%)" or "spread_bp" gives."""
-    if re.search(r"(?i)(?:\b|_)bps?\b|basis points", heading):
-        return "bp"
-    return "percent" if re.search(r"(?i)%|pct|per ?cent", heading) else None
+        return bool(re.search("(?i)freq|compound", self.heading))

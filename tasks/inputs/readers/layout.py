@@ -1,23 +1,30 @@
 """Finds a file's header, tells its kind, and says which of its columns is which."""
 
 import difflib
+import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from almanac.errors import InputError
 from schemas.settings.ingest import Kind, Source
-from tasks.inputs.readers import names
+from tasks.inputs.readers import across, names, trial_balance
+from tasks.inputs.readers.choosing import Samples, choose, position
 from tasks.inputs.readers.grid import Row
 from tasks.inputs.readers.names import plain
+from tasks.inputs.readers.sources import has_date
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
+FROM_NAME = "from the name"
 
 _POLICY_RATE = re.compile("policy|discount|repo|bankrate|baserate|keyrate|cashrate|fedfunds")
-_CURRENCIES = re.compile(r"(?:(\d+) )?([A-Z]{3})(?:[/_ -]?([A-Z]{3}))?")
 _SIGNS_OF_ANOTHER_KIND = {
     "transactions": re.compile("^loan(id|no|number)$|^instal|^maturity|^term|^interestrate"),
     "loans": re.compile("deposit|^side$"),
+    "ledger": re.compile("^maturity|rate$|^(posting|booking|transaction|value)date"),
+    "curves": re.compile("balance|amount"),
+    "index_rates": re.compile("balance|amount"),
+    "schedules": re.compile("^maturity|^side$|^product"),
 }
 
 
@@ -36,19 +43,24 @@ class Layout:
     """For a file with a column a tenor or a currency: what each such heading says."""
     title: str | None = None
     """Of the published layout."""
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    """By column, the others whose headings fit it just as well."""
+    samples: Samples = field(default_factory=list)
+    row_width: int | None = None
+    """The number of cells in the first rows of data, if they agree."""
 
     @property
     def across_field(self) -> str:
         """The column that the cells under the `across` headings fill."""
-        return "rate_pct" if self.kind == "curves" else "rate"
+        return "rate" if self.kind == "fx_rates" else "rate_pct"
 
     @property
     def missing(self) -> list[str]:
         supplied = {*self.columns, *self.entry.constants}
         if self.across:
-            supplied |= {self.across_field, "tenor_months"}
+            supplied |= {self.across_field, "tenor_months", "index"}
         if {"debit", "credit"} <= supplied:
-            supplied.add("amount")
+            supplied |= {"amount", "balance"}
         if self.kind == "fx_rates" and not self.across and not supplied & {"base", "pair"}:
             return [name for name in ("date", "currency", "rate") if name not in supplied]
         return [name for name in names.required(self.kind) if name not in supplied]
@@ -58,37 +70,76 @@ class Layout:
         used = {*self.columns.values(), *self.across}
         return {n: heading for n, heading in enumerate(self.headings) if heading and n not in used}
 
+    @property
+    def unmarked(self) -> dict[int, str]:
+        """The unused columns, with or without a heading, of which the entry says nothing."""
+        marked = [position(at, self.headings) for at in (*self.entry.unused, *self.entry.where)]
+        known = {*self.columns.values(), *self.across, *marked}
+        return {
+            n: heading
+            for n, heading in enumerate(self.headings)
+            if n not in known and (heading or self.samples[n])
+        }
 
-def candidates(head: list[Row], entry: Source) -> list[Layout]:
-    """Every way to read the top of a file, best first. Those that lack nothing come first."""
+    def label(self, at: int) -> str:
+        """A column as a source entry would name it."""
+        is_named = self.headings[at] and self.entry.header
+        return json.dumps(self.headings[at], ensure_ascii=False) if is_named else str(at + 1)
+
+
+def candidates(head: list[Row], entry: Source, name: str = "") -> list[Layout]:
+    """Every way to read the top of a file called `name`. Those that lack nothing come first."""
     kinds = [entry.kind] if entry.kind else [k for k in KINDS if not _strangers(k, entry)]
     if entry.header:
         headers = [
             ([" ".join(cell.split()) for cell in row.cells], row.line + row.lines) for row in head
         ]
     else:
-        width = max(len(row.cells) for row in head)
-        headers = [([f"column {n + 1}" for n in range(width)], head[0].line)]
+        widest = max(len(row.cells) for row in head)
+        headers = [([f"column {n + 1}" for n in range(widest)], head[0].line)]
     layouts: list[Layout] = []
     for cells, first_line in headers:
-        layouts += [_layout(kind, entry, cells, first_line) for kind in kinds]
+        rows = [row.cells for row in head if row.line >= first_line]
+        samples = [[r[n] for r in rows if n < len(r) and r[n]] for n in range(len(cells))]
+        blank = Layout(kinds[0], entry, cells, first_line, {}, {}, samples=samples)
+        width = len(rows[0]) if len(rows) > 1 and len(set(map(len, rows))) == 1 else None
+        layouts += [_layout(replace(blank, kind=kind, row_width=width), name) for kind in kinds]
         if any(map(fits, layouts[-len(kinds) :])):
             break
-    return sorted(layouts, key=lambda one: (not fits(one), -len(one.columns) - len(one.across)))
+
+    def rank(one: Layout) -> tuple[bool, bool, int]:
+        is_fit = fits(one)
+        return (
+            not is_fit,
+            not (is_fit and one.kind == "ledger"),
+            -len(one.columns) - len(one.across),
+        )
+
+    return sorted(layouts, key=rank)
 
 
 def fits(layout: Layout) -> bool:
     """Whether the file can be read this way. A guessed kind must also not look like another."""
     if layout.missing or not layout.columns or absent_headings(layout):
         return False
-    doubt = None if layout.entry.kind else _SIGNS_OF_ANOTHER_KIND.get(layout.kind)
-    return not (doubt and any(doubt.search(plain(name)) for name in layout.unused.values()))
+    return not is_ruled_out(layout)
+
+
+def is_ruled_out(layout: Layout) -> bool:
+    """Whether a kind that no entry states is denied by the file's other columns, or its rows."""
+    if layout.entry.kind:
+        return False
+    if layout.kind == "ledger" and not _is_trial_balance(layout):
+        return True
+    doubt = _SIGNS_OF_ANOTHER_KIND.get(layout.kind)
+    return bool(doubt and any(doubt.search(plain(name)) for name in layout.unused.values()))
 
 
 def absent_headings(layout: Layout) -> list[str]:
     """Headings and positions that the source entry names and the file lacks."""
     stated = layout.entry.columns
-    return [str(at) for field, at in stated.items() if at and field not in layout.columns]
+    named = [*filter(None, stated.values()), *layout.entry.where]
+    return [str(at) for at in named if position(at, layout.headings) is None]
 
 
 def check_entry(file: str, entry: Source) -> None:
@@ -103,89 +154,90 @@ def check_entry(file: str, entry: Source) -> None:
         )
 
 
-def refuse_repeated_headings(file: str, layout: Layout) -> None:
-    for field, position in layout.columns.items():
-        heading = layout.headings[position]
-        twins = [other for other in layout.headings if other.lower() == heading.lower()]
-        if len(twins) > 1 and not isinstance(layout.entry.columns.get(field), int):
-            raise InputError(
-                f'{file}, line {layout.first_line - 1}: two columns are headed "{heading}".'
-                f" Rename one, or give the position, as in columns: {{{field}: {position + 1}}}, "
-                "for this source in almanac.yaml."
-            )
+def _is_trial_balance(layout: Layout) -> bool:
+    def sample(name: str) -> list[str]:
+        return layout.samples[layout.columns[name]] if name in layout.columns else []
+
+    accounts = sample("account") or sample("name")
+    return trial_balance.looks_like_one(accounts, sample("name"), set(sample("as_of")))
 
 
 def _strangers(kind: Kind, entry: Source) -> list[str]:
     return sorted({*entry.columns, *entry.codes, *entry.constants} - set(names.fields(kind)))
 
 
-def _layout(kind: Kind, entry: Source, cells: list[str], first_line: int) -> Layout:
-    title, published = names.published_layout(cells) or (None, Source())
+def _layout(blank: Layout, name: str) -> Layout:
+    kind, entry = blank.kind, blank.entry
+    title, published = names.published_layout(blank.headings) or (None, Source())
     if published.kind == kind:
         entry = _merged(entry, published)
-    columns = _columns(kind, entry, cells)
-    layout = Layout(
-        kind, entry, cells, first_line, columns, {}, title if published.kind == kind else None
-    )
-    if kind == "curves" and "tenor_months" not in {*columns, *entry.constants}:
-        return _curve_without_tenor_column(layout)
+    columns, rivals = choose(kind, entry, blank.headings, blank.samples)
+    layout = replace(blank, entry=entry, columns=columns, rivals=rivals)
+    layout = replace(layout, title=title if published.kind == kind else None)
+    supplied = {*columns, *entry.constants}
+    if kind == "curves":
+        has_tenor = "tenor_months" in supplied
+        return _curve(layout, name) if has_tenor else _curve_without_tenor_column(layout)
     if kind == "fx_rates" and "rate" not in columns:
-        return replace(layout, across=_currencies_across(layout))
+        return replace(layout, across=across.currencies(layout.unused, entry))
+    if kind == "index_rates" and "index" not in supplied:
+        return _series_of_indices(layout, name)
     return layout
 
 
 def _merged(entry: Source, published: Source) -> Source:
     settings = published.model_dump(exclude_defaults=True)
     for key, value in entry.model_dump(exclude_defaults=True).items():
-        settings[key] = settings.get(key, {}) | value if isinstance(value, dict) else value
+        is_merged = isinstance(value, dict) and isinstance(settings.get(key), dict)
+        settings[key] = settings[key] | value if is_merged else value
     return Source.model_validate(settings)
 
 
-def _columns(kind: Kind, entry: Source, cells: list[str]) -> dict[str, int]:
-    exact = {plain(cell): n for n, cell in reversed(list(enumerate(cells))) if cell}
-    known = {plain(names.without_unit(cells[n])): n for n in reversed(exact.values())} | exact
-    columns = {}
-    for field, stated in entry.columns.items():
-        position = stated - 1 if isinstance(stated, int) else known.get(plain(stated or ""))
-        if position is not None and position < len(cells):
-            columns[field] = position
-    for field in names.fields(kind):
-        free = [known[name] for name in names.headings(kind, field) if name in known]
-        free = [position for position in free if position not in columns.values()]
-        if free and field not in entry.columns:
-            columns[field] = free[0]
-    two_columns = {"debit", "credit"}
-    if two_columns <= columns.keys() and not entry.columns.get("amount"):
-        return {field: n for field, n in columns.items() if field not in ("amount", "direction")}
-    return {field: n for field, n in columns.items() if field not in two_columns}
+def _curve(layout: Layout, name: str) -> Layout:
+    """A row a quote. Tenors may be a publisher's codes, and the date in the file's name alone."""
+    tenor = layout.columns.get("tenor_months")
+    series = [
+        names.published_series(text) for text in ([] if tenor is None else layout.samples[tenor])
+    ]
+    said = {(one["currency"], one["quote"]) for one in series if one}
+    if len(said) == 1:
+        constants = dict(zip(("currency", "quote"), said.pop(), strict=True))
+        layout = _merge(layout, constants=constants, rate_unit="percent")
+    elif said and not layout.entry.where:
+        return replace(layout, columns={})  # Spot and par rates must not pass for one curve.
+    is_dated = "date" in layout.columns or not has_date(name)
+    return layout if is_dated else _merge(layout, constants={"date": FROM_NAME})
+
+
+def _merge(layout: Layout, **defaults: object) -> Layout:
+    return replace(layout, entry=_merged(layout.entry, Source.model_validate(defaults)))
+
+
+def _series_of_indices(layout: Layout, name: str) -> Layout:
+    """A column an index, or one column of rates in a file that is named after the series."""
+    if "rate_pct" not in layout.columns:
+        layout = replace(
+            layout, across=across.indices(layout.unmarked, layout.entry, layout.samples)
+        )
+    elif layout.entry.kind or across.is_index(name, layout.samples[layout.columns["rate_pct"]]):
+        layout = _merge(layout, constants={"index": layout.entry.name or name})
+    return layout if layout.entry.kind else _merge(layout, rate_unit="percent")
 
 
 def _curve_without_tenor_column(layout: Layout) -> Layout:
     """A column a tenor, or else a single policy rate."""
-    tenors = {
-        position: {"tenor_months": heading}
-        for position, heading in layout.unused.items()
-        if names.tenor_months(heading) is not None and plain(heading) not in ("m", "q")
-    }
-    if tenors:
-        return replace(layout, across=tenors)
+    corner = layout.headings[0].lower()
+    if corner in ("years:", "months:"):  # The Bank of England's workbooks.
+        layout = replace(layout, columns={"date": 0})
+        layout = _merge(layout, constants={"currency": "GBP", "quote": "zero"}, rate_unit="percent")
+    unit = corner[:-1] if corner in ("years:", "months:") else layout.entry.period_unit
+    if tenors := across.tenors(layout.unused, layout.entry, unit):
+        is_published = any(names.published_series(layout.headings[n]) for n in tenors)
+        layout = replace(layout, across=tenors)
+        return _merge(layout, rate_unit="percent") if is_published else layout
     rates = [n for n, heading in layout.unused.items() if _POLICY_RATE.search(plain(heading))]
     if not (layout.entry.kind or len(rates) == len(layout.unused) == 1):
         return layout
     named = {"rate_pct": rates[0]} if len(rates) == 1 else {}
     policy = Source(constants={"tenor_months": "0", "quote": "policy"})
     return replace(layout, columns=named | layout.columns, entry=_merged(layout.entry, policy))
-
-
-def _currencies_across(layout: Layout) -> dict[int, dict[str, str]]:
-    """Headings such as EUR/USD, "100 JPY" or USD. The last needs the entry's other currency."""
-    across = {}
-    for position, heading in layout.unused.items():
-        if not (match := _CURRENCIES.fullmatch(heading)):
-            return {}
-        units, first, second = match.groups()
-        if second or units or "currency" in layout.entry.constants:
-            across[position] = {"base": first, "currency": second or "", "units": units or "1"}
-        else:
-            across[position] = {"base": "", "currency": first, "units": "1"}
-    return across

@@ -2,19 +2,39 @@
 
 import re
 
-from schemas.inputs import dtypes
+from schemas.inputs import AMOUNT_COLUMN
+from tasks.inputs.readers import headings, names
 from tasks.inputs.readers.grid import Notes, to_set
 from tasks.inputs.readers.layout import Layout
 from tasks.inputs.readers.names import plain
 
-_TELLING_HEADINGS = {
-    "maturity_date": "^mat|matur|expir|enddate|duedate|^ends",
-    "rate_pct": "rate$|ratepct|coupon|^cpn|interest$|yield",
-    "currency": "currency|ccy",
-    "next_reset_date": "reset|repric",
-    "as_of": "asof|^date$",
+_TELLING_WORDS = {
+    "maturity_date": r"\bmatur|\bexpir|date .*\bend|\bends\b",
+    "rate_pct": r"\brate\b|coupon|^interest$|yield",
+    "currency": "currency",
+    "next_reset_date": r"reset|repric|change .*rate",
+    "as_of": r"\bas .*\b(of|at)\b|asof|^date$",
     "balance": "balance|outstanding",
+    "status": r"status|accrual non|nonaccrual|charged? off|off written",
+    "state": r"status|revers|cancel|\bvoid",
+    "fee": r"\bfees?\b|commission|\bcharges?\b",
+    "cap_pct": r"\bcaps?\b|ceiling",
+    "floor_pct": r"\bfloor",
+    "spread_pct": "margin|spread",
+    "call_date": r"\bcall",
+    "put_date": r"\bput",
+    "balloon": "balloon|residual",
+    "step_date": r"\bstep|teaser",
+    "compounding_months": "compound",
+    "amortization": "amortization",
+    "first_principal_date": r"interest .*only|\bgrace\b|moratorium",
+    "payment_months": "frequency",
+    "instalment": "instalment",
+    "undrawn": "undrawn|unused|unfunded",
+    "par": r"\bpar\b|\bface\b",
 }
+"""By column, what suggests it among a heading's words in alphabetical order."""
+_TERMS_OF_NO_TAPE = re.compile(r"frequency|\bflat\b|interest .*(method|type)|balloon|\bgrace\b")
 
 
 def note_layout(layout: Layout, notes: Notes) -> None:
@@ -22,7 +42,7 @@ def note_layout(layout: Layout, notes: Notes) -> None:
         stated = ", ".join(f"{name} {value}" for name, value in layout.entry.constants.items())
         notes.add("layout", "info", f"recognised as {layout.title} ({stated}).")
     renamed = [
-        f'{name} from "{layout.headings[position]}"'
+        f"{name} from {layout.label(position)}"
         for name, position in layout.columns.items()
         if plain(layout.headings[position]) != plain(name)
     ]
@@ -30,20 +50,44 @@ def note_layout(layout: Layout, notes: Notes) -> None:
         notes.add("columns", "info", f"took {', '.join(renamed)}.")
     if layout.unused and layout.kind != "loss_scenarios":
         unused = f"did not use {', '.join(layout.unused.values())}."
-        notes.add("columns", "warning" if layout.across else "info", unused)
+        notes.add("columns", "warning" if layout.across and layout.unmarked else "info", unused)
     supplied = {*layout.columns, *layout.entry.constants, *layout.entry.columns}
-    _note_likely_columns(layout, supplied, notes)
+    if not layout.across:
+        _note_likely_columns(layout, supplied, notes)
+    _note_remarks(layout, notes)
     _note_defaults(layout, supplied, notes)
 
 
 def _note_likely_columns(layout: Layout, supplied: set[str], notes: Notes) -> None:
-    for name in sorted(_TELLING_HEADINGS.keys() & dtypes(layout.kind).keys() - supplied):
-        for heading in layout.unused.values():
-            if re.search(_TELLING_HEADINGS[name], plain(heading)) and not layout.across:
-                remedy = to_set(f'columns: {{{name}: "{heading}"}}, or {name}: null if it is not,')
-                notes.add(
-                    "columns", "warning", f'"{heading}" may be {name}, but is unused. {remedy}'
-                )
+    """An unused column that looks as if it changes amounts warns until it is mapped or marked."""
+    lacking = [n for n in _TELLING_WORDS if n in names.fields(layout.kind) and n not in supplied]
+    for position, heading in layout.unmarked.items():
+        said, label = " ".join(sorted(headings.words(heading))), layout.label(position)
+        if headings.is_another_figure(heading) or not layout.samples[position]:
+            continue
+        name = next((name for name in lacking if re.search(_TELLING_WORDS[name], said)), None)
+        if name and not (name == "rate_pct" and "exchange" in said):
+            remedy = to_set(f"columns: {{{name}: {label}}}, or unused: [{label}] if it is not,")
+            notes.add("columns", "warning", f"{label} may be {name}, but is unused. {remedy}")
+        elif layout.kind == "loans" and _TERMS_OF_NO_TAPE.search(said):
+            message = (
+                f"{label} is unused: loans on a tape pay level monthly instalments on a declining "
+                "balance. If these do not, load them as positions. "
+            )
+            notes.add("columns", "warning", message + to_set(f"unused: [{label}], if they do,"))
+
+
+def _note_remarks(layout: Layout, notes: Notes) -> None:
+    """Words in brackets that are not understood may be a unit."""
+    fields = names.fields(layout.kind)
+    for name, position in layout.columns.items():
+        heading, label = layout.headings[position], layout.label(position)
+        is_figure = fields[name].is_numeric() and layout.kind in AMOUNT_COLUMN
+        is_passed_over = any(m.strength % 1 for m in headings.matches(layout.kind, heading))
+        if is_figure and is_passed_over and name not in layout.entry.columns:
+            message = f"{label} is taken as {name}, though its words in brackets are not known. "
+            remedy = to_set(f"columns: {{{name}: {label}}}, and any unit or scale,")
+            notes.add("columns", "warning", message + remedy)
 
 
 def _note_defaults(layout: Layout, supplied: set[str], notes: Notes) -> None:
@@ -51,7 +95,8 @@ def _note_defaults(layout: Layout, supplied: set[str], notes: Notes) -> None:
         message = "each rate is read as the price of one unit of its currency in the reporting "
         remedy = to_set("constants: {base: ...}, if it is what one unit of that base buys,")
         notes.add("fx_direction", "warning", f"{message}currency. {remedy}")
-    if layout.kind == "curves" and "currency" not in supplied:
+    labelled = {name for labels in layout.across.values() for name in labels}
+    if layout.kind == "curves" and "currency" not in supplied | labelled:
         remedy = to_set("constants: {currency: ...}, if it is another,")
         notes.add("columns", "info", f"is taken as the reporting currency's curve. {remedy}")
     if layout.kind == "positions" and "id" not in supplied:

@@ -14,19 +14,26 @@ from tasks.inputs import DATA
 
 _NAMES_FILE = DATA / "input_names.yaml"
 
+_TEXT, _BOOKED, _LARGE = pl.String(), dtypes("transactions")["amount"], dtypes("ledger")["balance"]
+
 HELPERS: dict[str, dict[str, pl.DataType]] = {
-    "transactions": {
-        "debit": dtypes("transactions")["amount"],
-        "credit": dtypes("transactions")["amount"],
-        "direction": pl.String(),
-    },
-    "fx_rates": {"pair": pl.String(), "units": pl.Float64()},
+    "transactions": dict.fromkeys(["debit", "credit", "fee"], _BOOKED)
+    | {"direction": _TEXT, "state": _TEXT},
+    "loans": {"term_unit": _TEXT, "rate_per": _TEXT},
+    "positions": {"book_value": _LARGE, "direction": _TEXT, "rate_per": _TEXT},
+    "ledger": {"debit": _LARGE, "credit": _LARGE, "direction": _TEXT},
+    "curves": {"term_unit": _TEXT},
+    "fx_rates": {"pair": _TEXT, "units": pl.Float64()},
 }
 """Columns that are read only to work out others."""
 
+CURRENCY_OF_SIGN = {"€": "EUR", "£": "GBP", "₹": "INR", "Kč": "CZK", "zł": "PLN"}
 _CURRENCIES = "EUR|USD|GBP|CHF|INR|CZK|JPY|CAD|AUD|PLN|SEK|NOK|DKK"
-_DERIVED = {"category", "series", "id"}
-_MONTHS_IN = {"d": 12 / 365, "w": 84 / 365, "m": 1, "y": 12}
+_DERIVED = {"transactions": "category", "prices": "series", "positions": "id", "ledger": "account"}
+_CODES_OF_HELPERS = {"direction": "direction", "state": "state"} | dict.fromkeys(
+    ["term_unit", "rate_per"], "period"
+)
+MONTHS_IN = {"d": 12 / 365, "w": 84 / 365, "m": 1, "y": 12}
 _TENOR = re.compile(
     r"(\d+(?:[.,]\d+)?)[ _-]*(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)"
 )
@@ -43,11 +50,11 @@ def without_unit(heading: str) -> str:
     return re.sub(rf"\s*[(\[].*[)\]]$|[ _](?:in )?(?:{_CURRENCIES})$", "", heading)
 
 
-def currency_in(heading: str) -> str | None:
-    match = re.search(rf"(?<![A-Z])(?:{_CURRENCIES})(?![A-Z])", heading)
-    return match[0] if match else None
+def is_money(field: str, dtype: pl.DataType) -> bool:
+    return dtype.is_decimal() or field.startswith("loss_")
 
 
+@cache
 def fields(kind: Kind) -> dict[str, pl.DataType]:
     """Every column that a file of this kind can supply."""
     columns = dtypes(kind) | HELPERS.get(kind, {})
@@ -57,23 +64,53 @@ def fields(kind: Kind) -> dict[str, pl.DataType]:
 def required(kind: Kind) -> list[str]:
     """The columns that a file, or its source entry, must supply."""
     columns = SCHEMAS[kind].columns
-    return [name for name in columns if not columns[name].nullable and name not in _DERIVED]
+    return [name for name in columns if not columns[name].nullable and name != _DERIVED.get(kind)]
 
 
 def headings(kind: Kind, field: str) -> list[str]:
-    """The plain headings that stand for a column, best first."""
-    return [plain(name) for name in (field, *_names()["headings"].get(kind, {}).get(field, ()))]
+    """The headings that stand for a column, best first. A vague one ends in "~"."""
+    listed = _names()["headings"].get(kind, {}).get(field, [])
+    return listed if f"{field}~" in listed else [field, *listed]
+
+
+def abbreviations() -> dict[str, str]:
+    return _names()["abbreviations"]
+
+
+@cache
+def words(sort: str) -> frozenset[str]:
+    return frozenset(_names()["words"][sort].split())
 
 
 def is_coded(field: str) -> bool:
-    return field in CHOICES or field == "direction"
+    return field in CHOICES or field in _CODES_OF_HELPERS
+
+
+def codes_of(kind: Kind | None, field: str) -> dict[str, str]:
+    """The codes that a column of a file may hold: none, if it is not coded."""
+    if (kind, field) == ("ledger", "side"):
+        return codes("ledger_side")
+    if field.endswith("day_count"):
+        return codes("near_day_count") | codes(field)
+    return codes(_CODES_OF_HELPERS.get(field, field)) if is_coded(field) else {}
 
 
 @cache
 def codes(field: str) -> dict[str, str]:
     """The meaning of each plain code of a coded column, of `boolean` or of `months`."""
     known = {choice: [] for choice in CHOICES.get(field, ())} | _names()["codes"].get(field, {})
-    return {plain(code): value for value, others in known.items() for code in (value, *others)}
+    others = {plain(code): value for value, spellings in known.items() for code in spellings}
+    return others | {plain(value): value for value in known}
+
+
+def published_series(text: str) -> dict[str, str] | None:
+    """The tenor, currency and quote of a publisher's series, such as DGS10 or SR_1Y6M."""
+    for series in _names()["series"]:
+        if match := re.search(series["pattern"], text):
+            parts = {"years": 12, "months": 1}
+            months = sum(int(n or 0) * parts[unit] for unit, n in match.groupdict().items())
+            return {"tenor_months": f"{months}M"} | series["says"]
+    return None
 
 
 def published_layout(cells: list[str]) -> tuple[str, Source] | None:
@@ -87,9 +124,10 @@ def published_layout(cells: list[str]) -> tuple[str, Source] | None:
 
 def tenor_months(text: str) -> float | None:
     """The length of a period with a unit or a name, such as "10 Yr" or "quarterly"."""
+    text = (published_series(text) or {}).get("tenor_months", text)
     text = without_unit(text).strip(" %").lower()
     if match := _TENOR.fullmatch(text):
-        return float(match[1].replace(",", ".")) * _MONTHS_IN[match[2][0]]
+        return float(match[1].replace(",", ".")) * MONTHS_IN[match[2][0]]
     named = codes("months").get(plain(text)) if text[:1].isalpha() else None
     return None if named is None else float(named)
 

@@ -8,7 +8,6 @@ import polars as pl
 
 from almanac.errors import InputError
 from tasks.inputs.readers.grid import Cells, Notes, cell_columns
-from tasks.inputs.readers.names import plain
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|celkem)"
 _PART = r"(?:assets|liabilities|equity|capital|loans|deposits|amount|balance|rows|records|of|for)"
@@ -31,6 +30,7 @@ class NonDataRows:
     notes: Notes
     left_out: list[int] = field(default_factory=list)
     """The lines of totals, repeated headers and footnotes."""
+    _doubtful: list[int] = field(default_factory=list)
     _sum: float = 0.0
     _sum_unsigned: float = 0.0
     _totals: int = 0
@@ -59,7 +59,7 @@ class NonDataRows:
             pl.col("is_total") | is_blank | is_header | is_note.fill_null(False)
         )
         self.left_out += found.filter(~pl.col("is_blank"))["line"].to_list()
-        self._warn_of_doubtful_totals(rows.filter("sound"), found)
+        self._keep_doubtful_totals(rows.filter("sound"))
         return found
 
     def balance_lines(self, cells: Cells, without_amount: pl.Series) -> pl.Series:
@@ -70,12 +70,15 @@ class NonDataRows:
         self.left_out += lines.to_list()
         return lines
 
-    def _warn_of_doubtful_totals(self, sound_rows: pl.DataFrame, found: pl.DataFrame) -> None:
+    def _keep_doubtful_totals(self, sound_rows: pl.DataFrame) -> None:
         says_total = pl.any_horizontal(pl.exclude("line", "sound").str.contains(_TOTAL))
-        for line in sound_rows.filter(says_total)["line"].head(3):
-            fate = "was left out" if line in found["line"] else "counts as data"
-            message = f"line {line} could be a total or data, and {fate}. If that is wrong, "
-            self.notes.add("layout", "warning", message + "reword the row or delete it.")
+        self._doubtful += sound_rows.filter(says_total)["line"].head(100).to_list()
+
+    def prove(self, lines: list[int], all_totals: bool) -> None:
+        """Takes in totals that the other rows add up to. With `all_totals`, none is in doubt."""
+        self.left_out += lines
+        known = self.left_out if all_totals else lines
+        self._doubtful = [line for line in self._doubtful if line not in known]
 
     def add_up(
         self,
@@ -128,6 +131,10 @@ class NonDataRows:
         return is_comment | (is_alone & (pl.col("line") > last_sound))
 
     def note(self) -> None:
+        for line in self._doubtful[:3]:
+            fate = "was left out" if line in self.left_out else "counts as data"
+            message = f"line {line} could be a total or data, and {fate}. If that is wrong, "
+            self.notes.add("layout", "warning", message + "reword the row or delete it.")
         if self.left_out:
             lines = ", ".join(map(str, sorted(self.left_out)[:10]))
             more = f" and {len(self.left_out) - 10} more" if len(self.left_out) > 10 else ""
@@ -153,18 +160,3 @@ def refuse_if_cut(file: str, cells: Cells, not_data: pl.Series) -> None:
             f"{file}, line {last['line']}: the file ends in the middle of a row, so it looks "
             "half-written. Copy it again. If it is whole, end that line with a line break."
         )
-
-
-def refuse_unstated_scale(file: str, texts: list[str]) -> None:
-    """A title or a heading that says "in thousands" must not be read as units."""
-    scaled = re.compile(
-        r"(?i)\bin (?:\w{3} )?(?:thousands|millions|lakhs?|crores?|cents)\b"
-        r"|(?<!\d)['’ (_$€£]000s?\b(?![.,]\d)\)?$"
-        r"|[(\[_]\W?(?:[a-z]{3} )?(?:k|m|mn|bn|thousands?|millions?|lakhs?|crores?|cents)[)\]]?$"
-    )
-    for text in texts:
-        if scaled.search(text) and plain(text):
-            raise InputError(
-                f'{file}: "{text}" suggests that amounts are not in currency units.\n'
-                "Set scale for this source in almanac.yaml: 1000 for thousands, or 1 if they are."
-            )

@@ -1,20 +1,41 @@
 """Reads a placed file in batches: every row of data comes out valid or rejected with a reason."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
 
 from almanac.errors import InputError
-from schemas.inputs import dtypes
+from schemas.inputs import AMOUNT_COLUMN, SNAPSHOTS
 from schemas.settings.ingest import Kind
-from tasks.inputs.readers import names, non_data, shapes, values
+from tasks.inputs.readers import (
+    groups,
+    names,
+    non_data,
+    numbers,
+    proofs,
+    shapes,
+    statements,
+    terms,
+    trial_balance,
+    units,
+    values,
+)
 from tasks.inputs.readers.columns import Column, Columns
-from tasks.inputs.readers.grid import Cells, Grid, Notes, ahead
-from tasks.inputs.readers.layout import Layout
+from tasks.inputs.readers.doubts import Rivals, TwoValued
+from tasks.inputs.readers.grid import Cells, Grid, Notes, ahead, to_set
+from tasks.inputs.readers.layout import FROM_NAME, Layout
+from tasks.inputs.readers.selection import Selection
 from tasks.inputs.readers.signs import Signs
-from tasks.inputs.readers.validation import AMOUNT_COLUMN, Batch, Faults, Quotes
+from tasks.inputs.readers.sources import date_in_name, source_name
+from tasks.inputs.readers.validation import Batch, Faults, Quotes
+
+_PROOF_ROWS = 5000
+"""The rows at the top of a file that its running balances are tried on. A run checks them all."""
+_QUOTES = "^(close|rate|rate_pct)$"
 
 
 @dataclass
@@ -24,7 +45,7 @@ class Reading:
     grid: Grid
     layout: Layout
     notes: Notes
-    reporting_currency: str | None
+    path: Path
     source: str | None = None
 
     def __post_init__(self) -> None:
@@ -33,63 +54,137 @@ class Reading:
         if layout.across:
             self._positions[layout.across_field] = list(layout.across)
             self._positions |= {name: [] for name in next(iter(layout.across.values()))}
-        fields = names.fields(layout.kind)
-        by_name = {
-            name: Column(name, self._heading(name), fields[name]) for name in self._positions
-        }
+        fields = names.fields(self.kind)
+        by_name = {n: Column(n, self._heading(n), fields[n], self.kind) for n in self._positions}
         self._columns = Columns(by_name, layout.entry, self.notes)
-        self._constants = {n: self._constant(n, text) for n, text in layout.entry.constants.items()}
-        self._signs = Signs()
+        stated = {n: text for n, text in layout.entry.constants.items() if text != FROM_NAME}
+        self._constants = self._typed_constants(stated)
+        self._signs = Signs(takes_fees=bool(layout.entry.columns.get("fee")))
         self._non_data = non_data.NonDataRows(layout.headings, self.notes)
         self._quotes = Quotes(layout.kind)
         self._only_batch: Cells | None = None
+        self._labels: list[str] = []
+        """The columns in which a statement names its opening and closing lines."""
         self._survey()
 
     @property
     def kind(self) -> Kind:
         return self.layout.kind
 
+    @property
+    def headings(self) -> list[str]:
+        return self.layout.headings
+
     def batches(self) -> Iterator[Batch]:
-        for cells in [self._only_batch] if self._only_batch else self._cells():
+        for cells in (
+            [self._only_batch] if self._only_batch else self._cells(Selection(self.layout))
+        ):
             yield self._read(cells)
         self._non_data.note()
 
-    def _cells(self) -> Iterator[Cells]:
-        return ahead(self.grid.batches(self.layout.first_line, len(self.layout.headings)))
+    def _cells(self, selection: Selection) -> Iterator[Cells]:
+        batches = self.grid.batches(self.layout.first_line, len(self.layout.headings))
+        return ahead(map(selection.of, batches))
 
     def _survey(self) -> None:
-        columns = self._columns.by_name
-        signing = {"direction", "category", "side"}
+        columns, selection = self._columns.by_name, Selection(self.layout)
+        signing = {"direction", "category", "side", "term_unit"}
         wanted = [n for n, c in columns.items() if c.dtype != pl.String or n in signing]
-        for number, cells in enumerate(self._cells()):
-            texts = self._texts(cells, wanted).filter(pl.col("fault").is_null())
+        rivals, two_valued = Rivals(self.notes.file, self.layout), TwoValued(self.layout)
+        for number, cells in enumerate(self._cells(selection)):
+            texts = self._texts(cells, wanted)
+            if texts["fault"].null_count() < texts.height:
+                texts = texts.filter(pl.col("fault").is_null())
             self._columns.survey(texts, cells, self._positions)
             if self.kind in ("transactions", "positions"):
                 coded = {n: columns[n].read(texts[n]) for n in signing & columns.keys()}
                 self._signs.add(self._with_constants(texts.with_columns(**coded), {"side"}))
+            rivals.check(cells)
+            two_valued.add(cells)
+            if number == 0:
+                top = replace(cells, frame=cells.frame.head(_PROOF_ROWS))
             self._only_batch = cells if number == 0 else None
         self._columns.decide()
+        self._constants |= self._typed_constants(self._implied_constants())
+        if self.kind == "transactions":
+            is_whole = self._only_batch is not None and cells.frame.height <= _PROOF_ROWS
+            self._prove_postings(top, is_whole and not self.layout.entry.where, two_valued)
+        selection.note(self.notes)
         self._signs.note(self.kind, self.notes)
+
+    def _implied_constants(self) -> dict[str, str]:
+        """What the file's name tells, a date or a series, and the currency on its amounts."""
+        entry, found = self.layout.entry, {}
+        supplied = {*self.layout.columns, *entry.constants}
+        if self.kind == "prices" and "series" not in supplied:
+            found["series"] = entry.name or source_name(self.path)
+        is_snapshot = self.kind in SNAPSHOTS or (self.kind == "loans" and "balance" in supplied)
+        dated = "date" if entry.constants.get("date") == FROM_NAME else "as_of"
+        lacks_date = dated == "date" or (is_snapshot and "as_of" not in supplied)
+        order, currency = self._columns.date_order, self._columns.currency
+        if lacks_date and (day := date_in_name(self.path, self.notes.file, order)):
+            found[dated] = day.isoformat()
+            self.notes.add("layout", "info", f"dated {day}, from its name.")
+        if currency and self.kind in AMOUNT_COLUMN and "currency" not in entry.constants:
+            found["currency"] = currency
+        return found
+
+    def _prove_postings(self, top: Cells, is_whole: bool, two_valued: TwoValued) -> None:
+        """Lets the running balances decide on reversals and fees, and then check the signs."""
+        labels = [
+            str(n) for n in range(len(self.headings)) if n not in self.layout.columns.values()
+        ]
+        self._labels = labels if statements.has_balance_lines(top.frame, labels) else []
+        texts = self._texts(top, list(self._positions))
+        typed, is_proven = self._typed(texts, Faults(texts, {})), False
+        if "balance" in typed.columns:
+            reversals = {
+                False,
+                "direction" in typed.columns and bool(self._signs.counts["negative"]),
+            }
+            fees = {self._signs.takes_fees, "fee" in typed.columns}
+            ways = [
+                replace(self._signs, has_reversals=reverses, takes_fees=charges)
+                for reverses, charges in product(sorted(reversals), sorted(fees))
+            ]
+            read = [way.valid_transactions(typed) for way in ways]
+            explained = [proofs.explained_rows(rows) for rows in read]
+            best = explained.index(max(explained))
+            self._signs = ways[best]
+            is_proven = 0 < proofs.following_rows(read[best]) <= explained[best]
+            proofs.check_balances(read[best], is_whole, self.notes)
+        if self._signs.are_all_credits and not is_proven:
+            two_valued.doubt(self._signs.counts["rows"], self.notes)
+        if self._signs.takes_fees:
+            self.notes.add("signs", "info", "each row's fee is taken off its amount.")
+        elif "fee" in typed.columns and (typed["fee"] != 0).any() and not is_proven:
+            label = self.layout.label(self.layout.columns["fee"])
+            remedy = to_set(
+                f"columns: {{fee: {label}}} if they come on top, else unused: [{label}],"
+            )
+            self.notes.add("columns", "warning", f"the amounts may not include {label}. {remedy}")
 
     def _read(self, cells: Cells) -> Batch:
         texts = self._texts(cells, list(self._positions))
         faults = Faults(texts, {n: c.heading for n, c in self._columns.by_name.items()})
-        rows = self._complete(self._typed(texts, faults), cells, faults)
+        rows = self._complete(self._typed(texts, faults), texts, cells, faults)
         faults.validate(self.kind, rows)
         self._quotes.check(rows, faults)
-        not_data = self._not_data(cells, rows, faults)
-        if self.kind == "transactions" and rows["amount"].has_nulls():
-            no_amount = pl.all_horizontal(True, cs.matches("^(amount|debit|credit)$").is_null())
-            lines = texts.filter(no_amount, ~pl.col("line").is_in(not_data.implode()))["line"]
-            not_data = pl.concat([not_data, self._non_data.balance_lines(cells, lines)])
+        rows, left_out = self._without_postings(rows, texts, cells)
+        not_data = self._not_data(cells, rows, faults, left_out)
         non_data.refuse_if_cut(self.notes.file, cells, not_data)
         if cells.unterminated and self.kind in AMOUNT_COLUMN:
             message = "the last line has no line break: check that the file was copied whole."
             self.notes.add("half_written", "warning", message)
         batch = faults.split(self.kind, rows, cells, not_data)
-        if self.kind in AMOUNT_COLUMN:
-            taken = {code or self.reporting_currency for code in batch.rows["currency"].unique()}
-            self._columns.check_currencies({code for code in taken if code})
+        if self.kind in SNAPSHOTS and self._only_batch:
+            batch = replace(batch, rows=self._without_groups(batch.rows, cells))
+        if self.kind == "ledger":
+            batch = replace(batch, rows=trial_balance.with_sides(batch.rows, self.notes))
+        if self.kind in ("loans", "positions"):
+            proofs.check_terms(batch.rows, self.layout, self.notes)
+        if self._columns.currency and self.kind in AMOUNT_COLUMN:
+            self._columns.check_currencies(set(batch.rows["currency"].unique().drop_nulls()))
         return batch
 
     def _texts(self, cells: Cells, wanted: list[str]) -> pl.DataFrame:
@@ -104,20 +199,28 @@ class Reading:
             for n in wanted
         }
         for name in cleaned.keys() & layout.entry.codes:
-            known = names.codes(name) if names.is_coded(name) else {}
+            known = names.codes_of(self.kind, name)
             cleaned[name] = values.recoded(cleaned[name], layout.entry.codes[name], known)
-        if "direction" in cleaned and "category" not in layout.columns:
+        if "direction" in cleaned and self.kind == "transactions":
+            name = "category_of_type" if "category" in layout.columns else "category"
             known = names.codes("category")  # A type column often holds categories.
-            cleaned["category"] = values.recoded(cleaned["direction"], {"*": None}, known)
-        return texts.with_columns(**cleaned)
+            cleaned[name] = values.recoded(cleaned["direction"], {"*": None}, known)
+        frequency = self._columns.by_name.get("payment_months")
+        cleaned = terms.with_frequencies(cleaned, frequency.period_unit if frequency else None)
+        return texts.with_columns(**units.with_term_units(cleaned))
 
     def _typed(self, texts: pl.DataFrame, faults: Faults) -> pl.DataFrame:
         typed = {}
         for name, column in self._columns.by_name.items():
             typed[name] = column.read(texts[name])
-            if name != "direction":  # Signed amounts need none; for others `Signs` objects.
+            if (self.kind, name) != ("transactions", "direction"):  # There `Signs` objects.
                 faults.add(name, column.unreadable(texts[name], typed[name]), column.complaint)
-        return self._with_constants(texts.with_columns(**typed), set(self._constants))
+        if "term_months" in typed:
+            unit = self._columns.by_name["term_months"].period_unit
+            units.note_rounded_terms(texts, unit, self.notes)
+        terms.note_near_day_counts(texts, self.notes)
+        rows = units.yearly_rates(texts.with_columns(**typed), self.layout, self.notes)
+        return self._with_constants(rows, set(self._constants))
 
     def _with_constants(self, rows: pl.DataFrame, wanted: set[str]) -> pl.DataFrame:
         return rows.with_columns(
@@ -126,40 +229,68 @@ class Reading:
             if name in wanted
         )
 
-    def _complete(self, rows: pl.DataFrame, cells: Cells, faults: Faults) -> pl.DataFrame:
+    def _complete(
+        self, rows: pl.DataFrame, texts: pl.DataFrame, cells: Cells, faults: Faults
+    ) -> pl.DataFrame:
         """The kind's columns, with those that are worked out from others."""
         if self.kind == "transactions":
             rows, unsigned = self._signs.sign_transactions(rows)
             for reason, where in unsigned.items():
                 faults.add("amount", where, reason)
         if self.kind == "positions":
-            rows = self._signs.sign_positions(rows)
-            if "id" not in rows.columns:
-                rows = rows.with_columns(id=pl.format("line {}", "line"))
-            if "as_of" in rows.columns and rows["as_of"].is_not_null().any():
-                faults.add(
-                    "as_of", rows["as_of"].is_null(), "is empty, though other rows are dated"
-                )
-        if self.kind == "fx_rates":
-            rows = shapes.rates_for_one_unit(rows)
-        if self.kind == "loss_scenarios":
-            rows = rows.with_columns(other_columns=shapes.other_columns(cells, self.layout))
-        rows = rows.select(
-            *(
-                pl.col(name) if name in rows.columns else pl.lit(None, dtype).alias(name)
-                for name, dtype in dtypes(self.kind).items()
-            ),
-            "line",
-        )
-        if self.kind != "transactions":
-            return rows
-        by_sign = (
-            pl.when(pl.col("amount") < 0).then(pl.lit("withdrawal")).otherwise(pl.lit("deposit"))
-        )
-        return rows.with_columns(pl.col("category").fill_null(by_sign))
+            rows = self._signs.sign_positions(rows, texts)
+        if self.kind == "ledger":
+            rows = rows.with_columns(balance=trial_balance.debits(rows, texts, self.notes.file))
+        if self.kind in SNAPSHOTS and "as_of" in rows.columns and rows["as_of"].count():
+            faults.add("as_of", rows["as_of"].is_null(), "is empty, though other rows are dated")
+        rows = shapes.with_every_column(rows, cells, self.layout)
+        return terms.completed(rows, texts) if self.kind == "positions" else rows
 
-    def _not_data(self, cells: Cells, rows: pl.DataFrame, faults: Faults) -> pl.Series:
-        """The lines of totals and the like."""
+    def _without_postings(
+        self, rows: pl.DataFrame, texts: pl.DataFrame, cells: Cells
+    ) -> tuple[pl.DataFrame, pl.Series]:
+        """The rows, and the lines that hold no figure: a holiday, a heading or a balance."""
+        lines = pl.Series("line", [], pl.Int64)
+        if self.kind == "transactions":
+            if self._labels:
+                rows, lines = statements.without_balance_lines(
+                    rows, cells, self._labels, self.notes
+                )
+                self._non_data.left_out += lines.to_list()
+            if rows["amount"].has_nulls():
+                is_empty = pl.all_horizontal(True, cs.matches("^(amount|debit|credit)$").is_null())
+                found = self._non_data.balance_lines(cells, texts.filter(is_empty)["line"])
+                lines = pl.concat([lines, found])
+        elif self.kind in ("ledger", "prices", "curves", "fx_rates", "index_rates"):
+            figures = "^(balance|debit|credit)$" if self.kind == "ledger" else _QUOTES
+            blank = [numbers.is_blank(column) for column in texts.select(cs.matches(figures))]
+            is_empty = pl.all_horizontal(bool(blank), pl.col("fault").is_null(), *blank)
+            lines = texts.filter(is_empty)["line"]
+        return rows, lines
+
+    def _without_groups(self, rows: pl.DataFrame, cells: Cells) -> pl.DataFrame:
+        is_ledger, columns = self.kind == "ledger", self.layout.columns
+        label, code = ("name", "account") if is_ledger else ("product", "id")
+        if label not in columns or not 1 < rows.height <= groups.MOST_LINES:
+            return rows
+        written = cells.frame.select("line", label=pl.col(str(columns[label])).fill_null(""))
+        is_own = pl.col(code) != pl.col("name") if is_ledger else pl.lit(code in columns)
+        lines = rows.join(written, on="line", maintain_order="left").with_columns(
+            code=pl.when(is_own).then(code).otherwise(pl.lit("")), amount="balance"
+        )
+        if is_ledger:
+            found = groups.group_lines(lines, is_ledger, self.notes)
+        else:
+            sides = lines.filter(pl.col("maturity_date").is_null()).partition_by("as_of", "side")
+            found = [line for side in sides for line in groups.group_lines(side, False, self.notes)]
+        rows = rows.filter(~pl.col("line").is_in(found))
+        self._non_data.prove(found, all_totals=is_ledger and not rows["balance"].sum())
+        return rows
+
+    def _not_data(
+        self, cells: Cells, rows: pl.DataFrame, faults: Faults, known: pl.Series
+    ) -> pl.Series:
+        """The lines of totals and the like, with those already `known` to hold no data."""
         lines, faulty = cells.frame["line"], faults.lines()
         sound = ~lines.is_in(faulty.implode())
         # A total of positions can pass every check, wherever it stands.
@@ -169,24 +300,40 @@ class Reading:
                 pl.any_horizontal(False, (cs.date() - cs.matches("as_of")).is_not_null())
             )
             sound |= lines.is_in(dated["line"].implode())
-        found = self._non_data.find(cells, suspect, sound)
+        found = self._non_data.find(cells, suspect & ~lines.is_in(known.implode()), sound)
+        found = found.select("line", "is_total").vstack(
+            known.to_frame("line").with_columns(is_total=False)
+        )
         if self.kind not in AMOUNT_COLUMN:
             return found["line"]
         amounts = rows.select("line", amount=pl.col(AMOUNT_COLUMN[self.kind]).cast(pl.Float64))
-        # A total of positions may be that of either side, so it cannot be checked.
-        return self._non_data.add_up(amounts, found, sound, cells, self.kind != "positions")
+        # A total of a snapshot may be that of either side, and one of chosen rows is of others too.
+        check = self.kind not in SNAPSHOTS and not self.layout.entry.where
+        return self._non_data.add_up(amounts, found, sound, cells, check)
 
     def _heading(self, name: str) -> str:
         positions = self._positions[name]
         return self.layout.headings[positions[0]] if positions else name
 
-    def _constant(self, name: str, text: str) -> pl.Expr:
-        column = Column(name, name, names.fields(self.kind)[name])
-        value = column.read(pl.Series([text]))[0]
-        if value is None or text == "?":
+    def _typed_constants(self, constants: dict[str, str]) -> dict[str, pl.Expr]:
+        texts = {name: pl.Series([text]) for name, text in constants.items()}
+        texts = terms.with_frequencies(texts, None)
+        for name, other in {
+            "payment_days": "every_days",
+            "payments_a_month": "times_a_month",
+        }.items():
+            if other in texts and (found := texts.pop(other))[0]:
+                texts[name] = found.cast(pl.String)
+                del texts["payment_months"]
+        return {name: self._constant(name, text) for name, text in texts.items()}
+
+    def _constant(self, name: str, text: pl.Series) -> pl.Expr:
+        column = Column(name, name, names.fields(self.kind)[name], self.kind)
+        value = column.read(text)[0]
+        if value is None or text[0] == "?":
             raise InputError(
-                f'The source entry for {self.notes.file} has the constant {name}: "{text}", which '
-                f"{column.complaint.split('. Set')[0] if value is None else 'is a blank'}. "
+                f'The source entry for {self.notes.file} has the constant {name}: "{text[0]}", '
+                f"which {column.complaint.split('. Set')[0] if value is None else 'is a blank'}. "
                 "Mend it in almanac.yaml."
             )
         return pl.lit(value, column.dtype)

@@ -15,6 +15,7 @@ _DIRECTION_OF_CATEGORY = {
     "loan_repayment": "debit",
 }
 _NEGATIVE = r"^[^\d]*[-−–(].*\d|\d[^\d,.]*(?:-|(?i:dr)\.?)$"
+_MARKED = r"(?i)[dc]r\.?$"
 _MANY_ROWS = 100
 
 
@@ -23,6 +24,10 @@ class Signs:
     """Whether a file's amounts carry their own sign, decided from all of its rows."""
 
     counts: Counter[str] = field(default_factory=Counter)
+    has_reversals: bool = False
+    """A negative amount beside a debit or credit mark undoes a posting of that direction."""
+    takes_fees: bool = False
+    """The `fee` column is charged on top of the amount."""
     _is_told: bool = False
 
     def add(self, rows: pl.DataFrame) -> None:
@@ -36,7 +41,7 @@ class Signs:
             ~pl.col(name).str.contains("[1-9]"),
         )
         if "side" in rows.columns:
-            is_debit = pl.col("side") == "liability"
+            is_debit = (pl.col("side") == "liability") & ~pl.col(name).str.contains(_MARKED)
         elif name == "debit":
             is_debit = pl.lit(True)
         elif "direction" in rows.columns:
@@ -59,6 +64,10 @@ class Signs:
         return self.counts["negative_debits"] > self.counts["positive_debits"]
 
     @property
+    def are_all_credits(self) -> bool:
+        return not (self.counts["negative"] or self.counts["positive_debits"])
+
+    @property
     def _by_category(self) -> bool:
         """Withdrawals are positive, and no other column gives the sign."""
         return bool(self.counts["positive_debits"]) and not (
@@ -75,9 +84,10 @@ class Signs:
         elif self._is_unsigned(rows):
             direction = _direction(rows)
             faults = {
-                "is negative, though other rows take their sign from the type": amount < 0,
+                "is negative, though other rows take their sign from the type": (amount < 0)
+                & (not self.has_reversals),
                 "has no sign, and the row's type does not give one. "
-                + to_set("codes: {direction: ...}"): direction.is_null() & (amount > 0),
+                + to_set("codes: {direction: ...}"): direction.is_null() & (amount != 0),
             }
             amount = pl.when(direction == "debit").then(-amount).otherwise(amount)
         elif "direction" in rows.columns:
@@ -86,16 +96,35 @@ class Signs:
             )
             faults = {"has the opposite sign to the row's type": pl.col("direction") == opposite}
         found = {reason: rows.select(test).to_series() for reason, test in faults.items()}
+        if self.takes_fees:
+            is_cost = not (rows["fee"] < 0).sum() > (rows["fee"] > 0).sum()
+            fee = pl.col("fee").fill_null(0)
+            amount = (amount - fee if is_cost else amount + fee).cast(rows["fee"].dtype)
         return rows.with_columns(amount=amount), found
 
-    def sign_positions(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """A ledger shows liabilities and equity as negative; Almanac holds them as positive."""
-        if not self.debits_are_negative:
-            return rows
+    def valid_transactions(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The signed rows, without those that cannot be signed."""
+        signed, faults = self.sign_transactions(rows)
+        return signed.filter(~pl.any_horizontal(False, *faults.values()).fill_null(False))
+
+    def sign_positions(self, rows: pl.DataFrame, texts: pl.DataFrame) -> pl.DataFrame:
+        """A ledger shows credits as negative, or marks them. Here each side is positive."""
         is_credit = pl.col("side").is_in(["liability", "equity"])
+        if "direction" in rows.columns:
+            is_contra = (pl.col("direction") == "credit") != is_credit
+            turns = is_contra & (pl.col("balance") > 0) | ~is_contra & (pl.col("balance") < 0)
+            turns &= pl.col("side") != "off_balance"
+        else:
+            is_marked = texts.get_column("balance", default=pl.Series([""])).str.contains(_MARKED)
+            if not (self.debits_are_negative or is_marked.any()):
+                return rows
+            is_debit = (pl.col("side") == "asset") | (~is_credit & (pl.col("balance") < 0))
+            turns = (
+                pl.when(is_marked).then(is_debit).otherwise(is_credit & self.debits_are_negative)
+            )
         return rows.with_columns(
-            pl.when(is_credit).then(-pl.col(name)).otherwise(pl.col(name))
-            for name in ("balance", "fair_value")
+            pl.when(turns).then(-pl.col(name)).otherwise(pl.col(name))
+            for name in ("balance", "fair_value", "par")
             if name in rows.columns
         )
 
@@ -110,8 +139,7 @@ class Signs:
         if kind == "transactions" and self._by_category:
             message = "no amount is negative, so each row takes its sign from its category."
             notes.add("signs", "warning", message)
-        no_debits = not self.counts["negative"] and not self.counts["positive_debits"]
-        if kind == "transactions" and no_debits and self.counts["rows"] >= _MANY_ROWS:
+        if kind == "transactions" and self.are_all_credits and self.counts["rows"] >= _MANY_ROWS:
             notes.add(
                 "signs",
                 "warning",
@@ -122,15 +150,19 @@ class Signs:
     def _is_unsigned(self, rows: pl.DataFrame) -> bool:
         if "direction" not in rows.columns:
             return self._by_category
+        if self.has_reversals:
+            return True
         if self.counts["positive_debits"] or self.counts["negative_debits"]:
             return not self.debits_are_negative
         return not self.counts["negative"]
 
 
 def _direction(rows: pl.DataFrame) -> pl.Expr:
-    """Credit or debit: as stated, or else as the category implies."""
+    """Credit or debit: as stated, or else as the type or the category implies."""
     stated = pl.col("direction") if "direction" in rows.columns else pl.lit(None, pl.String)
-    if "category" not in rows.columns:
-        return stated
-    implied = pl.col("category").replace_strict(_DIRECTION_OF_CATEGORY, default=None)
-    return pl.coalesce(stated, implied)
+    implied = [
+        pl.col(name).replace_strict(_DIRECTION_OF_CATEGORY, default=None)
+        for name in ("category_of_type", "category")
+        if name in rows.columns
+    ]
+    return pl.coalesce(stated, *implied)

@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from schemas.inputs import KEYS, SCHEMAS
+from schemas.inputs import AMOUNT_COLUMN, KEYS, SCHEMAS
 from schemas.settings.ingest import Kind
 from tasks.inputs.readers.grid import Cells
-
-AMOUNT_COLUMN = {"transactions": "amount", "loans": "amount", "positions": "balance"}
-"""The money by which a file's quarantined share is measured."""
 
 REJECTED = pl.Schema(
     {

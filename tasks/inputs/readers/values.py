@@ -9,6 +9,7 @@ import polars as pl
 from tasks.inputs.readers import dates, names, numbers
 from tasks.inputs.readers.names import plain
 
+IN_DAYS_OR_WEEKS = r"(?i)\d[ _-]*[dw]"
 _IN_PERCENT = {"percent": 1, "fraction": 100, "bp": 0.01}
 _EXACT = pl.Decimal(38, 10)
 _ROUNDED_ID = r"^\d[.,]\d+E\+\d\d$"
@@ -78,16 +79,27 @@ def read_rates_pct(texts: pl.Series, decimal: str, unit: str) -> pl.Series:
     return rates.zip_with(texts.str.contains("%"), (rates * _IN_PERCENT[unit]).round(12))
 
 
-def read_months(texts: pl.Series, unit: str, dtype: pl.DataType) -> pl.Series:
-    """A period with a unit or a name, or a bare number of `unit`."""
+def read_months(texts: pl.Series, unit: str, dtype: pl.DataType, rounds: bool) -> pl.Series:
+    """A period with a unit or a name, or a bare number of `unit`.
+
+    With `rounds`, one in days or weeks goes to the nearest whole month.
+    """
 
     def months(text: str) -> float | None:
-        found = names.tenor_months(text)
+        found, written = names.tenor_months(text), text
         if re.fullmatch(r"-?\d{1,6}(?:[.,]\d+)?", text):
-            found = float(text.replace(",", ".")) * (12 if unit == "years" else 1)
-        return found if found is None or dtype.is_float() or found.is_integer() else None
+            found, written = float(text.replace(",", ".")) * names.MONTHS_IN[unit[0]], f"0{unit}"
+        if found and found > 0 and rounds and re.search(IN_DAYS_OR_WEEKS, written):
+            return max(round(min(found, 1e6)), 1)
+        return found if found is None or dtype.is_float() or found % 1 == 0 else None
 
     return each_distinct(texts, months, pl.Float64()).cast(dtype, strict=False)
+
+
+def read_indices(texts: pl.Series) -> pl.Series:
+    """A fixed-rate row may have "None", "Fixed" or 0 where others name their index."""
+    is_none = numbers.is_blank(texts) | texts.str.contains(r"(?i)^(?:0+|fix(?:ed)?(?: rate)?)$")
+    return texts.set(is_none.fill_null(True), None)
 
 
 def read_whole_numbers(texts: pl.Series, dtype: pl.DataType) -> pl.Series:

@@ -238,7 +238,9 @@ def test_any_extracts_of_a_ledger_give_each_row_they_cover_once(truth, extracts)
     stored = pl.DataFrame(
         rows, {"id": str, "date": int, "amount": int, "load_id": int, "line": int}, orient="row"
     ).with_columns(
-        **dict.fromkeys(["account_id", "currency", "category", "balance", "product"], pl.lit(""))
+        **dict.fromkeys(
+            ["account_id", "currency", "category", "balance", "product", "branch"], pl.lit("")
+        )
     )
     counting = stored[counting_rows("transactions", stored.with_row_index("row"))]
     assert Counter(counting.select("date", "amount").rows()) == Counter(truth[id] for id in covered)

@@ -254,14 +254,19 @@ def test_placeholders_are_neither_ids_nor_currencies(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("heading", "value", "is_doubted"),
-    [("Amount (USD)", "5", True), ("amount", "USD 5", True), ("Amount EUR", "5 €", False)],
+    ("heading", "value", "currency"),
+    [("Amount (USD)", "5", "USD"), ("amount", "USD 5", "USD"), ("Amount EUR", "5 €", "EUR")],
 )
-def test_amounts_marked_with_another_currency(tmp_path, heading, value, is_doubted):
+def test_the_currency_on_the_amounts_is_applied(tmp_path, heading, value, currency):
     path = write(tmp_path / "a.csv", f"account_id,date,{heading}\nA,2024-01-31,{value}\n")
-    found = read_file(path, Settings(currency="EUR"))
-    assert ("marked USD, but count as EUR" in warnings(found.findings)) == is_doubted
-    assert bool(warnings(found.findings)) == is_doubted
+    assert read_file(path, Settings(currency="EUR")).rows["currency"].to_list() == [currency]
+
+
+def test_an_equivalent_in_one_currency_is_not_read_in_another(tmp_path):
+    content = "side,product,Balance (EUR),Ccy\nasset,loan,5,USD\n"
+    with pytest.raises(InputError, match="marked EUR, but count as USD"):
+        read(tmp_path, content)
+    assert read(tmp_path, content, columns={"currency": None}).rows["currency"][0] == "EUR"
 
 
 def test_one_odd_date_beside_one_plain_date(tmp_path):

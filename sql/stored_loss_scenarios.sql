@@ -1,2 +1,0 @@
--- Every stored loss scenario, copies included.
-SELECT rowid AS row, * EXCLUDE (file) FROM stored.loss_scenarios

@@ -1,0 +1,2 @@
+-- Every stored row of a kind, copies included.
+SELECT rowid AS row, * EXCLUDE (file) FROM stored.{kind}

@@ -81,7 +81,7 @@ def note_near_day_counts(texts: pl.DataFrame, notes: Notes) -> None:
 
 
 def _days(text: str, unit: str | None) -> int | None:
-    if named := names.codes("payment_days").get(plain(text)):
+    if not text.isdigit() and (named := names.codes("payment_days").get(plain(text))):
         return int(named)
     text = f"{text} {unit}" if text.isdigit() else text
     found = re.fullmatch(r"(?i)(?:every )?([1-9]\d{0,2})[ -]*(d|days?|w|wks?|weeks?)", text)

@@ -20,9 +20,10 @@ def measure(
     book, balances = step(build_book)(run, trades)
     estimates, deposits = attempt_with_result("deposits", estimate_deposits, run, book)
     context, market = step(rate_risk.load_context)(run, book, estimates)
+    context, spreads = step(rate_risk.calibrate_spreads)(run, book, context)
     if run.settings.operations.dask_scheduler:
         ladder = project_on_cluster(book, context, run.settings.operations)
     else:
         ladder = step(rate_risk.project)(book, context)
     measured, risk = step(rate_risk.measure)(book, context, ladder)
-    return measured, [loads, balances, deposits, market, risk]
+    return measured, [loads, balances, deposits, market, spreads, risk]

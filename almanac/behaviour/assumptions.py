@@ -9,15 +9,24 @@ import polars as pl
 
 from almanac.behaviour import Behaviour
 from almanac.behaviour.deposits import DepositBehaviour
+from almanac.behaviour.prepayment import is_mortgage
 from almanac.dates import spelt_years
 from almanac.errors import InputError
+from almanac.names import mentions
 from almanac.notes import Notes
 from almanac.rules.rate_risk import Caps, Rules
-from almanac.settings.products import Products, product_terms
-from almanac.settings.rate_risk import BehaviourTerms, RateRiskSettings
+from almanac.settings.products import STANDARD_PRODUCTS, Product, Products, product_terms
+from almanac.settings.rate_risk import BehaviourTerms, RateRiskSettings, SCurve
 
 _ON_CALL = ("stable_share_pct", "average_life_years", "pass_through_pct")
 _OPTIONS = {"loan": "prepayment_pct", "deposit": "early_redemption_pct"}
+_SPEEDS = ("prepayment_pct", "prepayment_psa", "prepayment_curve")
+_CARRIED = (
+    r"unreali[sz]ed|(fair value|market value|valuation|afs|mtm) (adj\w*|marks?)|marks? to market"
+    r"|accrued int\w*|interest (accrued|receivable|payable)|goodwill|intangibles?"
+    r"|deferred (\w+ )*(fees?|costs?)|unearned (income|interest|discounts?|fees?)|unamorti[sz]ed"
+)
+_SWAP_MARKS = r"(swaps?|derivatives?) (assets?|liabilit\w+|fair value|mtm)"
 
 
 @dataclass(frozen=True)
@@ -49,11 +58,16 @@ def applied_behaviour(
     by_product: dict[str, Behaviour] = {}
     rows = []
     unset: dict[str, list[str]] = {key: [] for key in _OPTIONS.values()}
+    by_name: dict[str, list[str]] = {"prepayment_curve": [], "has_value": []}
+    has_swaps = bool((census["kind"] == "swap").any())
     for product, product_class, on_call, dated in held:
         terms = product_terms(products, product)
         stated = _stated(terms)
         estimate = _measured(estimates.get(product)) if product_class == "deposit" else {}
-        values = defaults.get(product_class, {}) | estimate | stated
+        named = _by_name(product, product_class, dated, terms, has_swaps)
+        values = defaults.get(product_class, {}) | named | estimate | stated
+        for key in named:
+            by_name[key].append(product)
         category = None
         if product_class == "deposit":
             category = terms.deposit_category or settings.deposit_category
@@ -67,16 +81,19 @@ def applied_behaviour(
             source = "setting" if stated.keys() & set(_ON_CALL[:2]) else "default"
             source = "measured" if estimate.keys() - stated.keys() else source
             rows.append(_row(name, behaviour, values, source, category))
-        if dated and product_class in _OPTIONS and not stated.keys() & unset.keys():
+        ends_early = (stated | named).keys() & {*_SPEEDS, *unset}
+        if dated and product_class in _OPTIONS and not ends_early:
             unset[_OPTIONS[product_class]].append(product)
-        if dated and (behaviour.prepayment_pct or behaviour.early_redemption_pct) and not on_call:
-            rows.append(_option_row(name, behaviour) | {"source": "setting"})
+        if dated and any(getattr(behaviour, key) for key in ends_early) and not on_call:
+            source = "default" if "prepayment_curve" in named else "setting"
+            rows.append(_option_row(name, behaviour) | {"source": source})
     caps = {"deposit": _caps(rules, settings.deposit_category)}
     by_class = {name: _capped(values, caps.get(name)) for name, values in defaults.items()}
     for key, names in unset.items():
         if names:
             reason = "No rate is set, so every contract runs to its maturity"
             notes.assume(key, f"0% for {', '.join(names)}", reason, f"products.<name>.{key}")
+    _note_names(by_name, notes)
     _note_caps(rows, notes)
     return AppliedBehaviour(by_product, by_class, rows)
 
@@ -98,6 +115,35 @@ def _class_defaults(settings: RateRiskSettings) -> dict[str, dict[str, Any]]:
 
 def _stated(terms: BehaviourTerms) -> dict[str, Any]:
     return terms.model_dump(include=set(Behaviour.model_fields), exclude_none=True)
+
+
+def _by_name(
+    product: str, product_class: str, dated: bool, terms: Product, has_swaps: bool
+) -> dict[str, Any]:
+    """The defaults that a product's name calls for, where its settings leave room."""
+    if product in STANDARD_PRODUCTS:
+        return {}
+    if dated:
+        homes = is_mortgage(product, product_class) or terms.liquidity_category == "mortgage"
+        unset = all(getattr(terms, key) is None for key in _SPEEDS)
+        return {"prepayment_curve": SCurve()} if homes and unset else {}
+    carried = mentions(product, _CARRIED) or (has_swaps and mentions(product, _SWAP_MARKS))
+    on_ledger = product_class not in ("capital", "deposit", "cash", "swap", "commitment")
+    return {"has_value": False} if carried and on_ledger and terms.has_value is None else {}
+
+
+def _note_names(by_name: dict[str, list[str]], notes: Notes) -> None:
+    if names := ", ".join(by_name["prepayment_curve"]):
+        curve = SCurve()
+        notes.assume(
+            "prepayment_curve",
+            f"{curve.low_pct:g}% to {curve.high_pct:g}% a year for fixed-rate {names}",
+            "No speed is set. The default S-curve is one public fit to US loans, and weak evidence",
+            "products.<name>.prepayment_curve",
+        )
+    if names := ", ".join(by_name["has_value"]):
+        reason = "By their names they are goodwill, or what the contracts' own values already hold"
+        notes.assume("has_value", f"No value for {names}", reason, "products.<name>.has_value")
 
 
 def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
@@ -126,7 +172,12 @@ def _capped(values: dict[str, Any], caps: Caps | None) -> Behaviour:
 
 
 def _option_row(product: str, behaviour: Behaviour) -> dict[str, Any]:
-    return {"product": product} | behaviour.model_dump(include=set(_OPTIONS.values()))
+    row = {"product": product} | behaviour.model_dump(include=set(_OPTIONS.values()))
+    if curve := behaviour.prepayment_curve:
+        speed = f"S-curve, {curve.low_pct:g}% to {curve.high_pct:g}%"
+        return row | {"prepayment_model": speed}
+    psa = behaviour.prepayment_psa
+    return row | {"prepayment_model": None if psa is None else f"{psa:g} PSA"}
 
 
 def _row(

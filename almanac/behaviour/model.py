@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from almanac.amounts import Floats
 from almanac.dates import DAYS_A_YEAR, days_ahead
 from almanac.market.shocks import Shock
+from almanac.settings.rate_risk import SCurve
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Behaviour(BaseModel):
 
     prepayment_pct: float = 0.0
     """The share of the outstanding balance prepaid in a year."""
+    prepayment_psa: float | None = None
+    prepayment_curve: SCurve | None = None
+    """For fixed rates. Either of these takes the place of `prepayment_pct`."""
     early_redemption_pct: float = 0.0
     """The share of the balance redeemed overnight."""
     stable_share_pct: float = 0.0
@@ -92,14 +96,3 @@ class Behaviour(BaseModel):
 def outstanding(due: Floats) -> Floats:
     """What falls due on or after each day, along the last axis."""
     return np.cumsum(due[..., ::-1], axis=-1)[..., ::-1]
-
-
-def day_before(survival: Floats) -> Floats:
-    """Survival at the start of each day."""
-    return np.concatenate([survival[..., :1], survival[..., :-1]], axis=-1)
-
-
-def ended_early(due: Floats, owed: Floats, survival: Floats) -> Floats:
-    """Daily flows where contracts may end early, paying what is `owed` at the end of that day."""
-    alive = day_before(survival)
-    return alive * due + (alive - survival) * owed

@@ -10,6 +10,7 @@ import polars as pl
 from almanac.book.accounts import account_contracts
 from almanac.book.balancing import ROUNDING_SHARE, closing_lines, tier1_capital, total
 from almanac.book.book import MONEY, Book, Draft
+from almanac.book.checks import open_contracts
 from almanac.book.loans import loan_contracts
 from almanac.book.positions import to_contracts
 from almanac.book.rates import StandInRates
@@ -37,7 +38,8 @@ def book_of(
     `fx` has the price of each other currency in `currency`. Capital is the sum of the equity.
     """
     draft, fx = Draft(as_of, currency, BookSettings(), products), {**fx, currency: 1.0}
-    rows = to_contracts(contracts, draft)
+    rows = to_contracts(open_contracts(contracts, draft, fx), draft)
+    warn_of_unused_terms(draft, set(rows["product"]))
     for foreign in set(rows["currency"]) - fx.keys():
         raise MissingDataError(f"There is no exchange rate for {foreign}. Give it in fx.")
     lines = add_up(rows, fx)

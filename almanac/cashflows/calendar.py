@@ -13,8 +13,9 @@ from almanac.cashflows.conventions import (
     rolled,
     year_fraction,
 )
-from almanac.cashflows.records import ANNUITY, BULLET, NEVER
+from almanac.cashflows.records import ANNUITY, BULLET, HALF_MONTH, NEVER
 
+LONGEST_CLOSURE = 12
 Cycle = tuple[Any, ...]
 """An anchor date, its roll day, and a length in months or else in days."""
 
@@ -23,6 +24,10 @@ Cycle = tuple[Any, ...]
 def nth_date(cycle: Cycle, n: int) -> int:
     """Always counted from the anchor, so that a short month does not shift later dates."""
     anchor, roll_day, months, days = cycle
+    if days == HALF_MONTH:
+        half = 2 * month_of(anchor) + (roll_day > 15) + n
+        early = min(roll_day - 15, 15) if roll_day > 15 else roll_day
+        return date_in_month(half // 2, max(early + 15, roll_day) if half % 2 else early)
     return anchor + n * days if days else date_in_month(month_of(anchor) + n * months, roll_day)
 
 
@@ -30,8 +35,19 @@ def nth_date(cycle: Cycle, n: int) -> int:
 def last_by(cycle: Cycle, day: int) -> int:
     """The number of the cycle's last date on or before `day`."""
     anchor, _, months, days = cycle
-    n = (day - anchor) // days if days else (month_of(day) - month_of(anchor)) // months
-    return n - 1 if nth_date(cycle, n) > day else n
+    if days == HALF_MONTH:
+        n = 2 * (month_of(day) - month_of(anchor)) + 1
+    else:
+        n = (day - anchor) // days if days else (month_of(day) - month_of(anchor)) // months
+    while nth_date(cycle, n) > day:
+        n -= 1
+    return n
+
+
+@inlined
+def surely_past(timing: np.record, today: int) -> int:
+    """The last day that no weekend or holiday can roll beyond today."""
+    return today - (LONGEST_CLOSURE if timing.calendar else 3)
 
 
 @inlined
@@ -61,7 +77,7 @@ def _list_dates(
     """List a cycle's dates from the last that is surely past, and end with the maturity."""
     count = 0
     if cycle[2] or cycle[3]:
-        n = last_by(cycle, max(today - 3, first - 1)) - long_stub
+        n = last_by(cycle, max(surely_past(timing, today), first - 1)) - long_stub
         day = nth_date(cycle, n)
         while day < timing.maturity:
             following = nth_date(cycle, n + 1)
@@ -98,7 +114,9 @@ def _list_cycles(dates: np.ndarray, timing: np.record, today: int) -> None:
 
 
 @inlined
-def build_calendar(events: np.ndarray, dates: np.ndarray, timing: np.record, today: int) -> int:
+def build_calendar(
+    events: np.ndarray, dates: np.ndarray, timing: np.record, today: int, closed: np.ndarray
+) -> int:
     """Fill `events` with those after `today`, and count them. `dates` is working space."""
     _list_cycles(dates, timing, today)
     accrued_to = paid_on = np.int64(timing.start)
@@ -112,7 +130,7 @@ def build_calendar(events: np.ndarray, dates: np.ndarray, timing: np.record, tod
         i, p, r = i + interest, p + principal, r + resets
         pays_interest, repays, nets = _actions(timing, day, interest, principal)
         capitalise_on = NEVER if day >= capitalise_on else capitalise_on
-        pay_day = rolled(day, timing.weekend_roll)
+        pay_day = rolled(day, timing.weekend_roll, closed[timing.calendar])
         accrual_end = pay_day if timing.adjust_accrual else day
         if pay_day > today or final:
             event = events[count]

@@ -12,6 +12,8 @@ from almanac.behaviour import Behaviour
 from almanac.dates import DAYS_A_YEAR, days_ahead
 from almanac.errors import MissingDataError
 from almanac.market.curves import Curve
+from almanac.market.hull_white import RateModel
+from almanac.market.indices import MORTGAGE, MORTGAGE_BASIS_PCT, Index, find_index, named_index
 from almanac.market.shocks import Shock
 from almanac.rules.buckets import Scheme
 from almanac.rules.rate_risk import Rules, Sizes
@@ -42,6 +44,15 @@ class ValuationContext(BaseModel):
     """The bank's own shocks, beside the supervisor's."""
     key_rates_years: tuple[float, ...] = ()
     buckets: Scheme
+    rate_model: RateModel = RateModel(volatility_pct=0)
+    indices: dict[str, Index] = {}
+    """By `currency/name`, or by `currency/product` for contracts that name none."""
+    spreads_bp: dict[str, float] = {}
+    """For market value: by `product/currency/kind`, else by `product/currency`, else by class."""
+    counted_shares: dict[str, float] = {}
+    """The share of an allowance that market value deducts. Spreads cover the other losses."""
+    pools: tuple[str, ...] = ()
+    """Products whose `fair_value` is known only in total. Their spread gives them that total."""
 
     @property
     def horizon_days(self) -> int:
@@ -63,6 +74,23 @@ class ValuationContext(BaseModel):
             or self.behaviour.get(product)
             or self.class_behaviour.get(product_class, Behaviour())
         )
+
+    def index(self, currency: str, product: str, stated: str | None) -> Index:
+        """What a product's floating contracts follow, if they state this index or none."""
+        return find_index(self.indices, currency, product, stated)
+
+    def mortgage_index(self, currency: str) -> Index:
+        usual = named_index(MORTGAGE).model_copy(update={"basis_pct": MORTGAGE_BASIS_PCT})
+        return self.indices.get(f"{currency}/{MORTGAGE}", usual)
+
+    def spread_bp(self, product: str, currency: str, product_class: str, kind: str) -> float:
+        """What market value adds to the curve, for contracts without a price of their own."""
+        stated = self.behaviour_of(product, currency, product_class).discount_spread_bp
+        if kind not in ("fixed", "floating"):
+            return stated
+        usual = stated or self.spreads_bp.get(product_class, 0.0)
+        usual = self.spreads_bp.get(f"{product}/{currency}", usual)
+        return self.spreads_bp.get(f"{product}/{currency}/{kind}", usual)
 
     def parallel(self, currency: str, shift_bp: float) -> Shock:
         return self.rules.parallel(shift_bp, self.sizes(currency))

@@ -66,6 +66,14 @@ COLUMNS: dict[str, pl.DataType] = {
     "calendar": pl.String(),  # whose holidays move a payment: US, GB, TARGET
 }
 
+SCHEDULE = pl.List(pl.Struct({"date": pl.Date, "principal": pl.Float64, "interest": pl.Float64}))
+FURTHER_COLUMNS: dict[str, pl.DataType] = {
+    "fair_value": pl.Float64(),
+    "own_spread_bp": pl.Float64(),
+    "schedule": SCHEDULE,
+}
+"""A contract's clean price or the spread in it, and its own payments where no terms say them."""
+
 _DAY_COUNTS = ("ACT/360", "ACT/365F", "ACT/ACT", "30E/360", "30/360")
 
 CHOICES: dict[str, tuple[str, ...]] = {

@@ -4,55 +4,55 @@ Every figure is a weighted sum of the ladder's days: a value weighs them by disc
 bucket by one inside it and zero outside. The same weights are put on each contract's payments.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 import polars as pl
 
-from almanac.behaviour import Behaviour
-from almanac.behaviour.model import day_before
+from almanac.amounts import Floats
+from almanac.cashflows import balances
 from almanac.cashflows.context import BASE, CONTRACTUAL, DOWN, UP, ValuationContext
-from almanac.cashflows.encoding import encode
-from almanac.cashflows.ladder import batches, open_behaviour, rate_on_call
-from almanac.cashflows.payments import index_rates_pct, payment_batches
-from almanac.cashflows.terms import legs
-from almanac.cashflows.totals import GROUP, Group
+from almanac.cashflows.loans import principal
+from almanac.cashflows.outlook import GROUP, Group, Outlook
+from almanac.cashflows.parcels import Parcel, parcels
+from almanac.cashflows.segments import batches, segmented
 from almanac.errors import InputError
 from almanac.market.shocks import Shock
 from almanac.released import formerly
 
 __all__ = ["flows_by_contract", "values_by_contract"]
 
-Weights = Callable[[Group, Shock, np.ndarray], np.ndarray]
-"""Gives the weight of each day, for a group of contracts under a shock."""
-
-_LAST_DAY = 1_000_000
-_SUMS = ("principal", "interest", "repricing", "valued")
+c = pl.col
+Outlooks = Callable[[str], Outlook]
+_LONGEST_DAYS = 40_000
 _NAMES = ("id", "side", "product", "currency", "file", "line", "balance")
+_PRICED_AS_A_WHOLE = c.fair_value.is_not_null() & c.kind.is_in(["open", "undated", "swap"])
 
 
 @formerly(basis="context")
 def values_by_contract(
-    contracts: pl.DataFrame | pl.LazyFrame, context: ValuationContext, scenario: str = BASE
+    contracts: pl.DataFrame | pl.LazyFrame,
+    context: ValuationContext,
+    scenario: str = BASE,
+    market: bool = False,
 ) -> pl.DataFrame:
     """Each contract's `value` in a scenario and its `change`, negative for a liability.
 
-    `duration_years` and `convexity` are effective, in the base case, and null for swaps.
+    The value is that of `eve`, or with `market` the market value. `duration_years` and `convexity`
+    are effective, in the base case, and null for swaps.
     """
-
-    def discounts(group: Group, shock: Shock, days: np.ndarray) -> np.ndarray:
-        currency, _, product, product_class, _ = group
-        spread_discount = context.behaviour_of(product, currency, product_class).spread_discount(
-            days
-        )
-        return spread_discount * context.discounts(currency, [shock], days)[0]
-
     scenarios = list(dict.fromkeys([BASE, UP, DOWN, scenario]))
-    sums = _weigh(contracts, context, scenarios, discounts, undated_day=0)
-    base, up, down, shocked = (pl.col(f"valued {name}") for name in (BASE, UP, DOWN, scenario))
-    sign = pl.col("side").replace_strict({"liability": -1, "equity": 0}, default=1)
-    has_duration = (base != 0) & pl.col("side").is_in(["asset", "liability"])
-    return sums.select(
+    outlook, parts = outlooks(context, scenarios), []
+    for batch in batches(contracts, context):
+        values = _values(batch, context, outlook, len(scenarios), market)
+        if market:
+            values += _differences(batch, context, values[0])
+        parts.append(_named(batch).hstack(pl.DataFrame(dict(zip(scenarios, values, strict=True)))))
+    base, up, down, shocked = (c(name) for name in (BASE, UP, DOWN, scenario))
+    sign = c.side.replace_strict({"liability": -1, "equity": 0}, default=1)
+    has_duration = (base != 0) & c.side.is_in(["asset", "liability"])
+    return pl.concat(parts).select(
         pl.selectors.by_name(_NAMES, require_all=False),
         value=sign * shocked,
         change=sign * (shocked - base),
@@ -71,18 +71,28 @@ def flows_by_contract(
 ) -> pl.DataFrame:
     """Each contract's `principal, interest, repricing` from one day to another, both included.
 
-    Signs are the ladder's. With no last day, undated principal counts too; it never reprices.
+    Signs are the ladder's. `undated` is what is never repaid and never reprices, such as a premium.
+    With no last day it counts as principal too.
     """
-
-    def inside(group: Group, shock: Shock, days: np.ndarray) -> np.ndarray:
-        return 1.0 * ((days >= first_day) & (days <= (_LAST_DAY if last_day is None else last_day)))
-
-    sums = _weigh(contracts, context, [scenario], inside, undated_day=_LAST_DAY)
-    return sums.select(
-        pl.selectors.by_name(_NAMES, require_all=False),
-        "kind",
-        *(pl.col(f"{name} {scenario}").alias(name) for name in _SUMS[:3]),
-    )
+    inside = np.zeros(_LONGEST_DAYS)
+    inside[first_day : None if last_day is None else last_day + 1] = 1
+    outlook, early, parts = outlooks(context, [scenario]), scenario != CONTRACTUAL, []
+    for batch in batches(contracts, context):
+        sums = np.zeros((3, batch.height))
+        for rows, parcel in each_parcel(batch, context, outlook):
+            sums[:, rows] += parcel.segment.sign * parcel.flows_within(inside, early)
+        for group, matured, rows, (balance, yearly) in _balances(batch.lazy(), ["open"]):
+            run_off = balances.run_off(group, outlook(group.currency), matured or not early)
+            shares = run_off.principal, run_off.interest(run_off.principal), run_off.repricing
+            sums[:, rows] = (shares @ inside[run_off.days])[:, None] * [balance, yearly, balance]
+        dated = pl.when(c.kind.is_in(["fixed", "floating"])).then(c.balance - principal())
+        undated = dated.otherwise(c.balance * (c.kind == "undated"))
+        flows = dict(zip(("principal", "interest", "repricing"), sums, strict=True))
+        parts.append(
+            _named(batch).hstack(pl.DataFrame(flows)).hstack(batch.select(undated=undated))
+        )
+    repaid = c.principal * (c.side != "off_balance") + c.undated * (last_day is None)
+    return pl.concat(parts).with_columns(principal=repaid)
 
 
 def gap_by_contract(
@@ -100,110 +110,91 @@ def gap_by_contract(
     if gap == "liquidity_gap":
         amount = pl.col("principal") + pl.col("interest")
     elif first_day is None:
-        amount = pl.col("balance") * (pl.col("kind") == "undated")
+        amount = pl.col("undated")
     sign = pl.when(pl.col("side").is_in(["liability", "equity"])).then(-1).otherwise(1)
     return flows_by_contract(contracts, context, first_day or 0, last_day).with_columns(
         gap=sign * amount
     )
 
 
-def _weigh(
-    contracts: pl.DataFrame | pl.LazyFrame,
-    context: ValuationContext,
-    scenarios: list[str],
-    weights: Weights,
-    undated_day: int,
-) -> pl.DataFrame:
-    """The contracts in their order, with a column `<sum> <scenario>` for each weighted sum."""
-    parts = []
-    for batch in batches(contracts, context):
-        batch = batch.with_row_index("row")
-        sums = np.zeros((len(scenarios), len(_SUMS), batch.height))
-        dated = legs(batch, index_rates_pct(context.curves))
-        for group, rows in dated.group_by(GROUP, maintain_order=True):
-            weighed = _dated(group, rows, context, scenarios, weights)
-            sums[..., rows["row"]] += weighed * rows["sign"].to_numpy()
-        on_call = batch.filter(pl.col("kind") == "open")
-        for key, rows in on_call.group_by(*GROUP, "matured"):
-            sums[..., rows["row"]] = [
-                _open(key, rows, context, name, weights) for name in scenarios
-            ]
-        for group, rows in batch.filter(pl.col("kind") == "undated").group_by(GROUP):
-            at_book = rows["balance"].to_numpy() * weights(group, Shock(), np.array([undated_day]))
-            sums[..., rows["row"]] = np.outer([1, 0, 0, 1], at_book)
-        names = [f"{name} {scenario}" for scenario in scenarios for name in _SUMS]
-        kept = batch.select(pl.selectors.by_name(*_NAMES, "kind", require_all=False))
-        columns = dict(zip(names, sums.reshape(len(names), batch.height), strict=True))
-        parts.append(
-            kept.cast({"side": pl.String, "kind": pl.String}).hstack(pl.DataFrame(columns))
-        )
-    return pl.concat(parts)
+def price_differences(batch: pl.DataFrame, context: ValuationContext) -> dict[Group, float]:
+    """By group, what the prices of swaps and of balances without dates add to the model's value.
 
-
-def _shock(context: ValuationContext, currency: str, scenario: str) -> Shock:
-    shocks = {CONTRACTUAL: Shock(), **context.shocks(currency)}
-    if scenario not in shocks:
-        known = ", ".join(context.reported(currency))
-        raise InputError(f'There is no scenario "{scenario}". Use one of {known}.')
-    return shocks[scenario]
-
-
-def _dated(
-    group: Group,
-    rows: pl.DataFrame,
-    context: ValuationContext,
-    scenarios: list[str],
-    weights: Weights,
-) -> np.ndarray:
-    currency, side, product, product_class, _ = group
-    observed = context.behaviour_of(product, currency, product_class)
-    encoded = encode(rows, context.as_of)
-    days = np.arange(encoded.length())
-    sums = np.zeros((len(scenarios), len(_SUMS), rows.height))
-    for scenario, (principal, interest, repricing, valued) in zip(scenarios, sums, strict=True):
-        shock = _shock(context, currency, scenario)
-        behaviour = Behaviour() if scenario == CONTRACTUAL else observed
-        on_day, early, accruing = _weights_when_due(
-            weights(group, shock, days), behaviour.survival(shock, len(days))
-        )
-        for paid in payment_batches(encoded, context.discounts(currency, [shock], days)[0]):
-            day, start = paid["day"], paid["start"]
-            # Interest can be paid early only on days after it was earned.
-            too_soon = (accruing[day] - accruing[np.maximum(start, 0)]) / (day - start)
-            due = on_day[day] + early[day]
-            for total, amounts in (
-                (principal, paid["principal"] * due),
-                (interest, paid["interest"] * due - paid["earned"] * too_soon),
-                (repricing, paid["repricing"] * due),
-            ):
-                total += np.bincount(paid["row"], amounts, rows.height)
-        valued += principal + interest
-        principal *= side != "off_balance"
-    return sums
-
-
-def _weights_when_due(weight: np.ndarray, survival: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The weight of 1 due each day: the part paid then, the part paid early, its running sum."""
-    alive = day_before(survival)
-    ending = (alive - survival) * weight
-    early = np.cumsum(ending) - ending
-    return alive * weight, early, np.cumsum(early)
-
-
-def _open(
-    key: tuple, rows: pl.DataFrame, context: ValuationContext, scenario: str, weights: Weights
-) -> list:
-    group, matured = key[:-1], key[-1]
-    behaviour, first_day = open_behaviour(context, group, matured)
-    run_off = (Behaviour() if scenario == CONTRACTUAL else behaviour).run_off(
-        context.as_of, first_day
+    No spread can stand for it, so it is held in every scenario.
+    """
+    if not batch["fair_value"].count() or (priced := batch.filter(_PRICED_AS_A_WHOLE)).is_empty():
+        return {}
+    values = _values(priced, context, outlooks(context, [BASE]), 1, market=True)
+    kind = c.kind.cast(pl.String).replace("swap", "fixed")
+    sums = (
+        priced.select(*GROUP[:-1], kind, difference=_differences(priced, context, values[0]))
+        .group_by(GROUP, maintain_order=True)
+        .sum()
     )
-    weight = weights(group, _shock(context, group[0], scenario), run_off.days)
-    balance, rate = rows["balance"].to_numpy(), rows.select(rate_on_call() / 100).to_numpy()[:, 0]
-    repricing = weight @ run_off.repricing
-    return [
-        balance * (weight @ run_off.principal),
-        balance * rate * (weight @ run_off.interest(run_off.principal)),
-        balance * repricing,
-        balance * (repricing + rate * (weight @ run_off.interest(run_off.repricing))),
-    ]
+    return {Group(*row[:-1]): row[-1] for row in sums.rows()}
+
+
+def outlooks(context: ValuationContext, scenarios: Sequence[str]) -> Outlooks:
+    """Gives a currency's outlook under these of the context's scenarios."""
+
+    @cache
+    def outlook(currency: str) -> Outlook:
+        shocks = {CONTRACTUAL: Shock(), **context.shocks(currency)}
+        for name in set(scenarios) - shocks.keys():
+            known = ", ".join(context.reported(currency))
+            raise InputError(f'There is no scenario "{name}". Use one of {known}.')
+        return Outlook(context, currency, {name: shocks[name] for name in scenarios})
+
+    return outlook
+
+
+def each_parcel(
+    batch: pl.DataFrame, context: ValuationContext, outlook: Outlooks
+) -> Iterator[tuple[np.ndarray, Parcel]]:
+    """Every dated leg of a classified batch, with the place of its contract in the batch."""
+    encoded, segments = segmented(batch.with_row_index("place"), context)
+    places = encoded.legs["place"].to_numpy()
+    for segment in segments:
+        for parcel in parcels(segment, encoded, outlook(segment.group.currency)):
+            yield places[parcel.segment.rows], parcel
+
+
+def _values(
+    batch: pl.DataFrame, context: ValuationContext, outlook: Outlooks, count: int, market: bool
+) -> Floats:
+    values = np.zeros((count, batch.height))
+    for rows, parcel in each_parcel(batch, context, outlook):
+        values[:, rows] += parcel.segment.sign * (
+            parcel.market_values() if market else parcel.values()
+        )
+    for group, matured, rows, amounts in _balances(batch.lazy(), ["open", "undated"]):
+        values[:, rows] = (
+            balances.unit_values(group, outlook(group.currency), matured, market) @ amounts
+        )
+    return values
+
+
+def _differences(batch: pl.DataFrame, context: ValuationContext, values: Floats) -> Floats:
+    keys = ("product", "currency", "product_class")
+    held = batch.filter(_PRICED_AS_A_WHOLE).select(keys).unique().rows()
+    worthless = [key[0] for key in held if not context.behaviour_of(*key).has_value]
+    counts = _PRICED_AS_A_WHOLE & (c.side != "equity") & ~c.product.is_in(worthless)
+    difference = pl.when(counts).then(c.fair_value - pl.Series(values)).otherwise(0.0)
+    return batch.select(difference).to_series().to_numpy()
+
+
+def _balances(
+    batch: pl.LazyFrame, kinds: list[str]
+) -> Iterator[tuple[Group, bool, np.ndarray, Floats]]:
+    """By group and whether they have matured: the places, balances and yearly interest."""
+    yearly = c.balance * balances.rate_on_call() / 100
+    held = batch.with_row_index("place").filter(c.kind.is_in(kinds))
+    rows = held.select(*GROUP, "matured", "place", "balance", yearly=yearly).collect()
+    for key, part in rows.group_by(*GROUP, "matured"):
+        amounts = part["balance", "yearly"].to_numpy().T
+        yield Group(*key[:5]), bool(key[5]), part["place"].to_numpy(), amounts
+
+
+def _named(batch: pl.DataFrame) -> pl.DataFrame:
+    kept = batch.select(pl.selectors.by_name(*_NAMES, "kind", require_all=False))
+    return kept.cast({"side": pl.String, "kind": pl.String})

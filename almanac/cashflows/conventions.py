@@ -1,4 +1,4 @@
-"""Day counts, month ends and weekend rolls, on dates held as days since `ORIGIN`."""
+"""Day counts, month ends and rolls to business days, on dates held as days since `ORIGIN`."""
 
 from datetime import date
 
@@ -15,6 +15,7 @@ UNROLLED, FOLLOWING, MODIFIED_FOLLOWING, PRECEDING, MODIFIED_PRECEDING = range(5
 _months = np.arange("1781-01", "2350-02", dtype="datetime64[M]")
 _MONTH_STARTS = (_months.astype("datetime64[D]") - np.datetime64(ORIGIN)).astype(np.int32)
 _MONTHS = np.repeat(np.arange(len(_months) - 1, dtype=np.int16), np.diff(_MONTH_STARTS))
+WEEKENDS = np.arange(len(_MONTHS)) % 7 >= 5
 
 
 @inlined
@@ -40,16 +41,20 @@ def is_roll_date(day: int, roll_day: int) -> bool:
 
 
 @inlined
-def rolled(day: int, rule: int) -> int:
-    """Move a Saturday or Sunday to a weekday. Modified rules stay within the month."""
-    if rule == UNROLLED or day % 7 < 5:
+def rolled(day: int, rule: int, closed: np.ndarray) -> int:
+    """Move a day on which banks are closed. Modified rules stay within the month."""
+    if rule == UNROLLED or not closed[day]:
         return day
-    monday, friday = day + 7 - day % 7, day + 4 - day % 7
+    later = earlier = day
+    while closed[later]:
+        later += 1
+    while closed[earlier]:
+        earlier -= 1
     if rule == MODIFIED_FOLLOWING:
-        return monday if month_of(monday) == month_of(day) else friday
+        return later if month_of(later) == month_of(day) else earlier
     if rule == MODIFIED_PRECEDING:
-        return friday if month_of(friday) == month_of(day) else monday
-    return monday if rule == FOLLOWING else friday
+        return earlier if month_of(earlier) == month_of(day) else later
+    return later if rule == FOLLOWING else earlier
 
 
 @inlined

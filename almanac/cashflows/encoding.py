@@ -7,9 +7,19 @@ import numpy as np
 import polars as pl
 
 from almanac.cashflows import kernel
-from almanac.cashflows.conventions import ACT_365F, EQUAL_PERIODS, ORIGIN, UNROLLED
-from almanac.cashflows.records import AMOUNTS, ANNUITY, BULLET, LINEAR, NEVER, TIMING
+from almanac.cashflows.calendar import LONGEST_CLOSURE
+from almanac.cashflows.conventions import (
+    ACT_365F,
+    EQUAL_PERIODS,
+    FOLLOWING,
+    ORIGIN,
+    UNROLLED,
+    WEEKENDS,
+)
+from almanac.cashflows.holidays import closed_days
+from almanac.cashflows.records import AMOUNTS, ANNUITY, BULLET, HALF_MONTH, LINEAR, NEVER, TIMING
 from almanac.cashflows.terms import LONGEST_YEARS, implies_rate, latest_date
+from almanac.errors import InputError
 
 c = pl.col
 _EPOCH = (date(1970, 1, 1) - ORIGIN).days
@@ -17,11 +27,14 @@ _EPOCH = (date(1970, 1, 1) - ORIGIN).days
 
 @dataclass(frozen=True)
 class Encoded:
-    """A record of each kind for every row of `terms.legs`."""
+    """The kernel's records for every row of `terms.legs`."""
 
-    timings: np.ndarray
-    amounts: np.ndarray
-    today: int
+    legs: pl.DataFrame
+    as_of: date
+    contracts: kernel.Contracts
+    steps: kernel.Steps
+    passed_share: np.ndarray | None
+    """The share of its loans' interest that each passes on, if any contract states their rate."""
     yearly_interest: np.ndarray
     """Balance times rate."""
     calendar_order: pl.Series
@@ -31,27 +44,64 @@ class Encoded:
 
     def length(self, rows: np.ndarray | slice = slice(None)) -> int:
         """The days that totals and discount factors must cover for these rows."""
-        last = self.timings["maturity"][rows].max(initial=self.today)
-        return int(last) - self.today + kernel.SPARE_DAYS
+        today = self.contracts.today
+        last = self.contracts.timings["maturity"][rows].max(initial=today)
+        return int(last) - today + kernel.SPARE_DAYS
 
 
 def encode(legs: pl.DataFrame, as_of: date) -> Encoded:
     """Records for the kernel, with implied maturities and rates worked out."""
     today, latest = (as_of - ORIGIN).days, (latest_date(as_of) - ORIGIN).days
+    calendars = legs["calendar"].drop_nulls().unique().sort().to_list()
+    years = as_of.year - 2, latest_date(as_of).year + 1
+    closed = np.array([WEEKENDS, *(closed_days(name, *years) for name in calendars)])
     timing_columns, amount_columns = pl.collect_all(
-        [_timings(legs.lazy(), as_of), _amounts(legs.lazy())]
+        [_timings(legs.lazy(), as_of, calendars), _amounts(legs.lazy())]
     )
     timings, amounts = _records(timing_columns, TIMING), _records(amount_columns, AMOUNTS)
+    contracts = kernel.Contracts(timings, amounts, today, closed)
     if (open_ended := (timing_columns["maturity"] == NEVER).arg_true()).len():
-        kernel.imply_maturities(timings, open_ended.to_numpy(writable=True), today, latest)
+        kernel.imply_maturities(contracts, open_ended.to_numpy(writable=True), latest)
     unrated = amount_columns["rate"].is_nan().arg_true().to_numpy(writable=True)
     if len(unrated):
-        kernel.imply_rates(timings, amounts, unrated, today, latest - today + kernel.SPARE_DAYS)
+        kernel.imply_rates(contracts, unrated, latest - today + kernel.SPARE_DAYS)
     failed = unrated[np.isnan(amounts["rate"][unrated])]
     amounts["rate"][failed] = 0.0
     order = timing_columns["roll_day"].cast(pl.UInt64) * 2**32 + timing_columns.hash_rows() % 2**32
-    return Encoded(
-        timings, amounts, today, amounts["balance"] * amounts["rate"], order, len(failed)
+    yearly, passed = amounts["balance"] * amounts["rate"], None
+    if legs["loan_rate_pct"].count():
+        passed = legs.select((c.rate_pct / _loan_rate_pct()).fill_null(1)).to_series().to_numpy()
+        yearly *= passed
+    return Encoded(legs, as_of, contracts, _steps(legs, as_of), passed, yearly, order, len(failed))
+
+
+def _loan_rate_pct() -> pl.Expr:
+    return pl.when((c.loan_rate_pct > 0) & (c.kind == "fixed")).then(c.loan_rate_pct)
+
+
+def _steps(legs: pl.DataFrame, as_of: date) -> kernel.Steps:
+    """From `step_date` with `step_rate_pct`, and from `coupon_steps`."""
+    if not legs["step_date"].count() + legs["coupon_steps"].count():
+        return kernel.Steps(np.zeros(legs.height + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
+    terms = legs["step_date", "step_rate_pct", "coupon_steps"].with_row_index("row")
+    text = c.coupon_steps.str.strip_chars()
+    listed = (
+        terms.with_columns(c.coupon_steps.str.split(";"))
+        .explode("coupon_steps")
+        .filter(text != "")
+        .with_columns(
+            step_date=text.str.extract(r"^(\S+?)\s*=").str.to_date("%Y-%m-%d", strict=False),
+            step_rate_pct=text.str.extract(r"=\s*(\S+?)%?$").cast(pl.Float64, strict=False),
+        )
+    )
+    stated = c.step_date.is_not_null() & c.step_rate_pct.is_not_null()
+    for step in listed.filter(~stated)["coupon_steps"]:
+        raise InputError(f'Cannot read the coupon step "{step}". Write it as 2027-01-01=5.25.')
+    steps = pl.concat([terms, listed]).filter(stated, c.step_date >= as_of).sort("row", "step_date")
+    return kernel.Steps(
+        steps["row"].to_numpy().searchsorted(np.arange(legs.height + 1)),
+        (steps["step_date"] - as_of).dt.total_days().to_numpy(writable=True),
+        steps["step_rate_pct"].to_numpy() / 100,
     )
 
 
@@ -65,27 +115,42 @@ def _amounts(legs: pl.LazyFrame) -> pl.LazyFrame:
     bullet = c.amortization.is_in(["bullet", "none"])
     given = pl.when(c.instalment > 0).then(c.instalment)
     left_over = (c.amortization == "balloon") & given.is_not_null()
+    rate_pct = pl.coalesce(_loan_rate_pct(), c.rate_pct, 0.0)
+    first, later = (
+        pl.when(c(name) > 0).then(name) for name in ("first_cap_pct", "periodic_cap_pct")
+    )
     return legs.select(
         c.balance,
-        rate=pl.when(implies_rate()).then(np.nan).otherwise(c.rate_pct.fill_null(0) / 100),
+        accrued=(c.accrued_interest * (_loan_rate_pct() / c.rate_pct).fill_null(1)).fill_null(
+            np.nan
+        ),
+        rate=pl.when(implies_rate()).then(np.nan).otherwise(rate_pct / 100),
         instalment=pl.when(bullet).then(0.0).otherwise(given.fill_null(np.nan)),
         balloon=pl.coalesce(c.balloon, pl.when(left_over).then(np.nan), 0.0),
         multiplier=c.rate_multiplier,
         spread=c.spread_pct.fill_null(0) / 100,
         floor=c.floor_pct.fill_null(-np.inf) / 100,
         cap=c.cap_pct.fill_null(np.inf) / 100,
+        first_step=pl.coalesce(first, later, np.inf) / 100,
+        step=later.fill_null(np.inf) / 100,
+        next_rate=pl.when(c.next_rate_pct != 0).then(c.next_rate_pct / 100).otherwise(np.nan),
     )
 
 
-def _timings(legs: pl.LazyFrame, as_of: date) -> pl.LazyFrame:
+def _timings(legs: pl.LazyFrame, as_of: date, calendars: list[str]) -> pl.LazyFrame:
     today, longest = (as_of - ORIGIN).days, 6 * LONGEST_YEARS
 
     def day(value: pl.Expr) -> pl.Expr:
         earliest, latest = date(1890, 1, 1), latest_date(as_of)
         return value.clip(earliest, latest).to_physical() + _EPOCH
 
-    rolls = c.weekend_roll.to_physical().fill_null(UNROLLED)
-    days = c.payment_days.fill_null(0).clip(0, 3660)
+    calendar = c.calendar.cast(pl.Enum(calendars)).to_physical().cast(pl.Int32) + 1
+    rolls = pl.coalesce(
+        c.weekend_roll.to_physical(), pl.when(calendar > 0).then(FOLLOWING), UNROLLED
+    )
+    oftener = pl.when(c.payments_a_month > 2).then(30 // c.payments_a_month)
+    halves = pl.when(c.payments_a_month == 2).then(HALF_MONTH)
+    days = pl.coalesce(c.payment_days.clip(0, 3660), halves, oftener, 0)
     anchor = pl.coalesce(
         c.first_payment_date, c.next_payment_date, c.maturity_date, c.start_date, as_of
     )
@@ -95,6 +160,7 @@ def _timings(legs: pl.LazyFrame, as_of: date) -> pl.LazyFrame:
             c.day_count.to_physical(), pl.when(days > 0).then(ACT_365F), EQUAL_PERIODS
         ),
         weekend_roll=rolls,
+        calendar=calendar,
         adjust_accrual=c.adjust_accrual.fill_null(c.day_count.is_not_null()) & (rolls != UNROLLED),
         long_stub=c.stub == "long",
         start=day(c.start_date),
@@ -142,12 +208,13 @@ def _opening(today: int) -> dict[str, pl.Expr]:
 
     With no start and no earlier payment date to go by, interest runs from today.
     """
-    period = 31 * c.months + c.days
-    long_ago = today - 3 * period - 7
+    days = pl.when(c.days == HALF_MONTH).then(15).otherwise(c.days)
+    period = 31 * c.months + days
+    long_ago = today - 3 * period - LONGEST_CLOSURE
     seasoned = (period > 0) & (pl.coalesce(c.first_payment, c.start) < long_ago)
     first_due = c.first_payment.is_not_null() & (c.first_payment > today - 3)
     unstarted = pl.when((period == 0) | first_due).then(
-        pl.min_horizontal(today, c.first_payment - (365.25 / 12 * c.months + c.days).round())
+        pl.min_horizontal(today, c.first_payment - (365.25 / 12 * c.months + days).round())
     )
     return {
         "start": pl.when(seasoned).then(NEVER).otherwise(pl.coalesce(c.start, unstarted)),

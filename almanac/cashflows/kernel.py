@@ -1,8 +1,16 @@
 """The compiled entry points. All of them build the same calendar and make the same payments."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from almanac.cashflows.calendar import build_calendar, last_by, nth_date, principal_cycle
+from almanac.cashflows.calendar import (
+    build_calendar,
+    last_by,
+    nth_date,
+    principal_cycle,
+    surely_past,
+)
 from almanac.cashflows.compiled import compiled, inlined
 from almanac.cashflows.conventions import rolled
 from almanac.cashflows.lanes import (
@@ -23,50 +31,64 @@ from almanac.cashflows.records import (
     KNOWN_INTEREST,
     PRINCIPAL,
     REPRICING,
+    TIME_VALUE,
 )
+from almanac.cashflows.resets import Market, reset
 from almanac.cashflows.walk import (
+    accrued_difference,
     compound,
-    forward_rate,
     instalment_and_balloon,
     pay,
     recast,
     repriced,
-    reset_rate,
 )
 
-SPARE_DAYS = 16
-"""Room after the last maturity for weekend rolls, and in a calendar for dates just past."""
+SPARE_DAYS = 32
+"""Room after the last maturity for rolled payments, and in a calendar for dates just past."""
 LOWEST_RATE, HIGHEST_RATE = -0.05, 2.0
 """The range within which a rate is implied from an instalment."""
+_ROLL_DAYS = 4
+"""A coupon step this near to a payment is taken to fall on it."""
+
+
+class Contracts(NamedTuple):
+    """A TIMING and an AMOUNTS record for each contract, on the valuation date."""
+
+    timings: np.ndarray
+    amounts: np.ndarray
+    today: int
+    closed: np.ndarray
+    """By calendar and date: whether it is a weekend or a holiday."""
+
+
+class Steps(NamedTuple):
+    """Future changes of coupon, in order. Those of a row run from `first[row]` to the next's."""
+
+    first: np.ndarray
+    days: np.ndarray
+    rates: np.ndarray
 
 
 @compiled
-def add_fixed(
-    timings: np.ndarray, amounts: np.ndarray, rows: np.ndarray, today: int, totals: np.ndarray
-) -> None:
+def add_fixed(contracts: Contracts, rows: np.ndarray, totals: np.ndarray) -> None:
     """Add fixed-rate contracts to `totals[day, row, 0]`, a lane for each that shares a calendar."""
+    timings, amounts, today, closed = contracts
     events, dates = np.empty(len(totals), EVENT), np.empty((3, len(totals)), np.int32)
-    keys, terms = timings.view(np.int32).reshape(len(timings), -1), np.empty((4, WIDTH))
+    keys, terms = timings.view(np.int32).reshape(len(timings), -1), np.empty((5, WIDTH))
     first = count = 0
     while first < len(rows):
         timing = timings[rows[first]]
         if first == 0 or not _equal(keys, rows[first - 1], rows[first]):
-            count = build_calendar(events, dates, timing, today)
+            count = build_calendar(events, dates, timing, today, closed)
         first += _fill_lanes(terms, keys, amounts, rows[first:])
-        balance, rate = read(terms[0]), read(terms[1])
-        instalment, _ = instalment_and_balloon(
-            balance, rate, read(terms[2]), read(terms[3]), events[:count], timing.amortization
-        )
-        _add_fixed(totals, events[:count], balance, rate, instalment)
+        _add_fixed(totals, events[:count], terms, timing.amortization)
 
 
 @compiled
 def add_floating(
-    timings: np.ndarray,
-    amounts: np.ndarray,
+    contracts: Contracts,
     rows: np.ndarray,
-    today: int,
-    discounts: np.ndarray,
+    market: Market,
     totals: np.ndarray,
     fixed_part: np.ndarray,
 ) -> None:
@@ -75,81 +97,85 @@ def add_floating(
     `fixed_part[day]` gets the principal that reprices and the interest that no scenario changes:
     all of it up to the first reset, and the spread after that.
     """
+    timings, amounts, today, closed = contracts
     events, dates = np.empty(len(totals), EVENT), np.empty((3, len(totals)), np.int32)
     keys, count = timings.view(np.int32).reshape(len(timings), -1), 0
+    paths = np.empty((market.states.shape[1], WIDTH))
     for i, row in enumerate(rows):
         if i == 0 or not _equal(keys, rows[i - 1], row):
-            count = build_calendar(events, dates, timings[row], today)
+            count = build_calendar(events, dates, timings[row], today, closed)
         amortization = timings[row].amortization
-        _add_floating(totals, fixed_part, events[:count], amounts[row], amortization, discounts)
+        _add_floating(totals, fixed_part, events[:count], amounts[row], amortization, market, paths)
 
 
 @compiled
 def list_payments(
-    timings: np.ndarray,
-    amounts: np.ndarray,
-    first: int,
-    today: int,
-    discounts: np.ndarray,
-    fixings: np.ndarray,
-    payments: np.ndarray,
+    contracts: Contracts, rows: np.ndarray, steps: Steps, market: Market, payments: np.ndarray
 ) -> tuple[int, int]:
-    """List events from row `first` until `payments` is full: return the next row and the count."""
-    events, dates = np.empty(len(fixings), EVENT), np.empty((3, len(fixings)), np.int32)
-    written = 0
-    for row in range(first, len(timings)):
-        contract, amortization = amounts[row], timings[row].amortization
-        count = build_calendar(events, dates, timings[row], today)
+    """List events in one scenario until `payments` is full. Counts the rows and events listed."""
+    timings, amounts, today, closed = contracts
+    length, written = len(market.discounts), 0
+    events, dates = np.empty(length, EVENT), np.empty((3, length), np.int32)
+    paths = np.empty(market.states.shape[1])
+    for done, row in enumerate(rows):
+        count = build_calendar(events, dates, timings[row], today, closed)
         if written + count > len(payments):
-            return row, written
-        balance, rate, accrued, floats = contract.balance, contract.rate, 0.0, False
-        instalment, balloon = instalment_and_balloon(
-            balance, rate, contract.instalment, contract.balloon, events[:count], amortization
+            return done, written
+        own = slice(steps.first[row], steps.first[row + 1])
+        changes, listed = (steps.days[own], steps.rates[own]), payments[written : written + count]
+        _list(
+            listed, events[:count], amounts[row], timings[row].amortization, changes, market, paths
         )
         for k in range(count):
-            event, payment = events[k], payments[written + k]
-            principal, interest, earned, balance, accrued = pay(
-                balance, accrued, rate, instalment, event
-            )
-            payment.row, payment.start, payment.day = row, event.start, event.day
-            payment.principal, payment.interest, payment.earned = principal, interest, earned
-            payment.balance, payment.repricing = (
-                balance,
-                repriced(principal, balance, event, floats),
-            )
-            if event.resets:
-                index = forward_rate(discounts[event.day], discounts[event.index_end], event)
-                rate, floats = reset_rate(fill_nan(fixings[event.day], index), contract), True
-                if amortization == ANNUITY:
-                    instalment = recast(balance, rate, balloon, event)
+            listed[k].row = done
         written += count
-    return len(timings), written
+    return len(rows), written
 
 
 @compiled
-def imply_maturities(timings: np.ndarray, rows: np.ndarray, today: int, latest: int) -> None:
+def weigh(
+    paid: np.ndarray, on_day: np.ndarray, early: np.ndarray, accruing: np.ndarray, out: np.ndarray
+) -> None:
+    """Put a weight by day on each payment's principal, interest, repricing and cash.
+
+    `early` weighs what was owed by those that ended before the day. `accruing` is its running sum.
+    """
+    for k in range(len(paid)):
+        one, day = paid[k], paid[k].day
+        before = paid[k - 1].day if k and paid[k - 1].row == one.row else 0
+        prepaid = (one.balance + one.principal) * (early[day] - early[before])
+        # Interest can be paid early only on days after it was earned.
+        too_soon = (accruing[day] - accruing[max(one.start, 0)]) / (day - one.start)
+        out[0, k] = one.principal * on_day[day] + prepaid
+        out[1, k] = one.interest * (on_day[day] + early[day]) - one.earned * too_soon
+        out[2, k] = one.repricing * (on_day[day] + early[day])
+        out[3, k] = out[0, k] + out[1, k] + one.time_value * on_day[day]
+
+
+@compiled
+def imply_maturities(contracts: Contracts, rows: np.ndarray, latest: int) -> None:
     """Set each maturity to the date of the last of `payments_left` instalments."""
+    timings, _, today, closed = contracts
     for row in rows:
         timing = timings[row]
         cycle = principal_cycle(timing)
         first = max(timing.first_principal, timing.first_payment)
-        n = last_by(cycle, max(today - 3, first - 1 if first else timing.start))
+        n = last_by(cycle, max(surely_past(timing, today), first - 1 if first else timing.start))
         left = timing.payments_left
         while left and nth_date(cycle, n) < latest:
             n += 1
-            left -= rolled(nth_date(cycle, n), timing.weekend_roll) > today
+            left -= rolled(nth_date(cycle, n), timing.weekend_roll, closed[timing.calendar]) > today
         timing.maturity = min(nth_date(cycle, n), latest)
 
 
 @compiled
-def imply_rates(
-    timings: np.ndarray, amounts: np.ndarray, rows: np.ndarray, today: int, length: int
-) -> None:
+def imply_rates(contracts: Contracts, rows: np.ndarray, length: int) -> None:
     """Set each rate to that at which the instalments repay the balance, or leave it NaN."""
+    timings, amounts, today, closed = contracts
     events, dates = np.empty(length, EVENT), np.empty((3, length), np.int32)
     for row in rows:
         contract = amounts[row]
-        calendar = events[: build_calendar(events, dates, timings[row], today)]
+        calendar = events[: build_calendar(events, dates, timings[row], today, closed)]
         low, high, rate = LOWEST_RATE, HIGHEST_RATE, 0.0
         for _ in range(60):
             contract.rate = rate
@@ -180,17 +206,23 @@ def _fill_lanes(terms: np.ndarray, keys: np.ndarray, amounts: np.ndarray, rows: 
         contract = amounts[rows[count]]
         terms[0, count], terms[1, count] = contract.balance, contract.rate
         terms[2, count], terms[3, count] = contract.instalment, contract.balloon
+        terms[4, count] = contract.accrued
         count += 1
     for lane in range(count, WIDTH):
-        terms[0, lane] = terms[1, lane] = terms[2, lane] = terms[3, lane] = 0.0
+        terms[0, lane] = terms[1, lane] = terms[2, lane] = terms[3, lane] = terms[4, lane] = 0.0
     return count
 
 
 @inlined
 def _add_fixed(
-    totals: np.ndarray, events: np.ndarray, balance: Number, rate: Number, instalment: Number
+    totals: np.ndarray, events: np.ndarray, terms: np.ndarray, amortization: int
 ) -> None:
-    accrued = repeat(0.0)
+    balance, rate = read(terms[0]), read(terms[1])
+    instalment, _ = instalment_and_balloon(
+        balance, rate, read(terms[2]), read(terms[3]), events, amortization
+    )
+    accrued = accrued_difference(balance, rate, read(terms[4]), events[0])
+    add_to(totals[0, INTEREST], lane_sum(accrued))
     for k in range(len(events)):
         event = events[k]
         principal, interest, earned, balance, accrued = pay(
@@ -206,16 +238,20 @@ def _add_floating(
     events: np.ndarray,
     contract: np.record,
     amortization: int,
-    discounts: np.ndarray,
+    market: Market,
+    paths: np.ndarray,
 ) -> None:
     level, balloon = instalment_and_balloon(
         contract.balance, contract.rate, contract.instalment, contract.balloon, events, amortization
     )
     balance, rate, instalment = repeat(contract.balance), repeat(contract.rate), repeat(level)
-    accrued, floats = repeat(0.0), False
+    accrued = accrued_difference(balance, rate, contract.accrued, events[0])
+    time_value, floats = repeat(0.0), False
+    add_to(totals[0, INTEREST], accrued)
     for k in range(len(events)):
         event = events[k]
         margin = first_lane(balance) * contract.spread * event.fraction
+        add_to(totals[event.day, TIME_VALUE], balance * (time_value * event.fraction))
         principal, interest, earned, balance, accrued = pay(
             balance, accrued, rate, instalment, event
         )
@@ -226,10 +262,51 @@ def _add_floating(
             first_lane(principal), first_lane(balance), event, floats
         )
         if event.resets:
-            index = forward_rate(
-                read(discounts[event.day]), read(discounts[event.index_end]), event
-            )
-            rate, floats = reset_rate(index, contract), True
+            rate, time_value = reset(rate, not floats, contract, event, market, paths)
+            floats = True
+            if amortization == ANNUITY:
+                instalment = recast(balance, rate, balloon, event)
+
+
+@inlined
+def _list(
+    payments: np.ndarray,
+    events: np.ndarray,
+    contract: np.record,
+    amortization: int,
+    steps: tuple[np.ndarray, np.ndarray],
+    market: Market,
+    paths: np.ndarray,
+) -> None:
+    balance, rate, time_value, floats, step = contract.balance, contract.rate, 0.0, False, 0
+    instalment, balloon = instalment_and_balloon(
+        balance, rate, contract.instalment, contract.balloon, events, amortization
+    )
+    accrued = accrued_difference(balance, rate, contract.accrued, events[0])
+    for k in range(len(events)):
+        event, payment, mean = events[k], payments[k], rate
+        while step < len(steps[0]) and steps[0][step] < event.day - _ROLL_DAYS and not floats:
+            day, new = steps[0][step], steps[1][step]
+            share = (event.day - day) / (event.day - event.start)
+            mean += (new - rate) * (1.0 if day <= event.start + _ROLL_DAYS else share)
+            rate, step = new, step + 1
+            if amortization == ANNUITY:
+                instalment, _ = instalment_and_balloon(
+                    balance, rate, np.nan, balloon, events[k:], ANNUITY
+                )
+        margin = balance * contract.spread * event.fraction
+        payment.time_value = balance * (time_value * event.fraction)
+        principal, interest, earned, balance, accrued = pay(
+            balance, accrued, mean, instalment, event
+        )
+        payment.start, payment.day = event.start, event.day
+        payment.principal, payment.interest, payment.earned = principal, interest, earned
+        payment.balance, payment.accrued = balance, accrued
+        payment.repricing = repriced(principal, balance, event, floats)
+        payment.known_interest = margin if floats else interest + accrued * event.resets
+        if event.resets:
+            rate, time_value = reset(rate, not floats, contract, event, market, paths)
+            floats = True
             if amortization == ANNUITY:
                 instalment = recast(balance, rate, balloon, event)
 

@@ -1,26 +1,29 @@
 """The ladder: a book's cash flows totalled by scenario, currency, side, product, kind and day.
 
 The kernel projects what the contracts say. Prepayment and early redemption take the same share of
-every contract of a product on a given day, so they are applied afterwards, to the totals.
+every contract of a cohort on a given day, so they are applied afterwards, to the totals.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial, reduce
+from operator import add
 
 import numpy as np
 import polars as pl
 
-from almanac.behaviour import Behaviour
-from almanac.behaviour.model import day_before, ended_early, outstanding
+from almanac.amounts import Floats
+from almanac.behaviour.prepayment import Cohort, Survival
+from almanac.cashflows import balances
 from almanac.cashflows.context import CONTRACTUAL, ValuationContext
-from almanac.cashflows.contracts import COLUMNS
-from almanac.cashflows.payments import index_rates_pct
-from almanac.cashflows.records import EARNED, INTEREST, KNOWN_INTEREST, PRINCIPAL, REPRICING
-from almanac.cashflows.terms import classified_rows, legs
-from almanac.cashflows.totals import GROUP, Group, Totals, group_totals
-from almanac.dates import DAYS_A_YEAR
-from almanac.market.shocks import Shock
+from almanac.cashflows.contracts import COLUMNS, FURTHER_COLUMNS
+from almanac.cashflows.contributions import price_differences
+from almanac.cashflows.encoding import Encoded
+from almanac.cashflows.outlook import GROUP, Group, Outlook
+from almanac.cashflows.parcels import Parcel, parcels
+from almanac.cashflows.segments import Segment, batches, segmented
+from almanac.cashflows.totals import Flows, Totals, add_flows, kernel_totals
 from almanac.released import formerly
 
 __all__ = ["add_ladders", "build_ladder"]
@@ -30,14 +33,19 @@ AMOUNTS = {
     "principal": "repaid on the day",
     "interest": "paid on the day",
     "repricing": "principal that is repaid or first resets on the day",
-    "valued": "the flow that economic value discounts",
+    "valued": "the flow that economic value discounts; on day 0, what calls and puts add to that",
     "slotted": "the flow that the standardised method discounts",
     "income": "on a group's first row: what its contracts earn in the next twelve months",
     "yearly_interest": "on a group's first row: balance times rate, today",
+    "market_value": "on a group's first row: what its contracts would fetch",
 }
 SCHEMA = pl.Schema({**KEYS, **dict.fromkeys(AMOUNTS, pl.Float64)})
 
-_BATCH = 1_000_000
+_CHUNK = 50_000
+"""Contracts to a task. It does not depend on the processors, so neither does the rounding."""
+
+Outlooks = Callable[[str], Outlook]
+_Part = tuple[Segment, Totals, Flows]
 
 
 @formerly(basis="context")
@@ -53,141 +61,159 @@ def build_ladder(
     """
 
     @cache
-    def shocks(currency: str) -> dict[str, Shock]:
+    def outlook(currency: str) -> Outlook:
         if shifts is None:
-            return context.shocks(currency)
-        return {name: context.parallel(currency, shift_bp) for name, shift_bp in shifts.items()}
+            return Outlook(context, currency, context.shocks(currency))
+        shocks = {name: context.parallel(currency, shift_bp) for name, shift_bp in shifts.items()}
+        return Outlook(context, currency, shocks)
 
-    def discounts(currency: str, length: int) -> np.ndarray:
-        return context.discounts(currency, list(shocks(currency).values()), np.arange(length))
-
-    dated: dict[Group, Totals] = {}
+    totals: dict[Group, dict[Cohort | None, Totals]] = defaultdict(dict)
+    further: dict[Group, Flows] = defaultdict(dict)
     others = []
-    needed = pl.selectors.by_name(*COLUMNS, "product_class", require_all=False)
-    for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), context):
-        terms = legs(batch, index_rates_pct(context.curves))
-        for group, totals in group_totals(terms, context.as_of, discounts):
-            dated[group] = dated[group] + totals if group in dated else totals
-        others.append(_by_rate(batch))
-    parts = [_dated(group, totals, context, shocks(group[0])) for group, totals in dated.items()]
-    by_group = pl.concat(others).sort(*GROUP, "matured", "rate_pct", maintain_order=True)
-    on_call = add_ladders(
-        _open(tuple(key), bool(matured), rows, context, shocks(key[0]))
-        for (*key, matured), rows in by_group.group_by(*GROUP, "matured", maintain_order=True)
-    )
-    return pl.concat([*parts, on_call])
+    needed = pl.selectors.by_name(*COLUMNS, *FURTHER_COLUMNS, "product_class", require_all=False)
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), context):
+            tasks = _tasks(*segmented(batch, context), outlook)
+            for segment, part, flows in pool.map(lambda task: task(), tasks):
+                held, cohort = totals[segment.group], segment.cohort
+                held[cohort] = held[cohort] + part if cohort in held else part
+                add_flows(further[segment.group], flows)
+            for group, difference in price_differences(batch, context).items():
+                count = len(outlook(group.currency).shocks)
+                add_flows(further[group], {"market_value": np.full((count, 1), difference)})
+            others.append(_by_rate(batch))
+        dated = [
+            _dated(group, cohorts, further[group], outlook(group.currency), pool)
+            for group, cohorts in totals.items()
+        ]
+    return pl.concat([*dated, add_ladders(_undated(pl.concat(others), further, outlook))])
 
 
 def add_ladders(ladders: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """The ladder of a book, from the ladders of its parts."""
-    stacked = pl.concat([SCHEMA.to_frame(), *ladders])
+    stacked = pl.concat([SCHEMA.to_frame(), *ladders], how="diagonal")
     return stacked.group_by(*KEYS, maintain_order=True).agg(pl.col(*AMOUNTS).sum())
 
 
-def batches(
-    contracts: pl.DataFrame | pl.LazyFrame, context: ValuationContext
-) -> Iterator[pl.DataFrame]:
-    """The classified contracts, a part at a time, so that memory does not grow with the book."""
-    frame = contracts.lazy()
-    count = frame.select(pl.len()).collect().item()
-    edges = np.linspace(0, count, max(round(count / _BATCH), 1) + 1).astype(int).tolist()
-    for first, end in pairwise(edges):
-        yield classified_rows(frame.slice(first, end - first), context.as_of)
+def _tasks(
+    encoded: Encoded, segments: list[Segment], outlook: Outlooks
+) -> Iterator[Callable[[], _Part]]:
+    def pooled(segment: Segment, rows: np.ndarray, own: Outlook) -> _Part:
+        return segment, kernel_totals(segment, rows, encoded, own), {}
 
+    def listed(parcel: Parcel) -> _Part:
+        premium, amortised = parcel.premiums()
+        flows, sign = parcel.adjustments(), parcel.segment.sign
+        if premium.any():
+            flows["amortised"] = sign * amortised.sum(axis=1, keepdims=True)
+            flows["premium"] = np.full_like(flows["amortised"], sign * premium.sum())
+        return parcel.segment, parcel.totals(), flows
 
-def open_behaviour(context: ValuationContext, group: Group, matured: bool) -> tuple[Behaviour, int]:
-    """How a balance on call behaves, and the day its volatile part leaves: cash is in hand."""
-    currency, _, product, product_class, _ = group
-    behaviour = Behaviour() if matured else context.behaviour_of(product, currency, product_class)
-    return behaviour, 0 if product_class == "cash" else 1
-
-
-def rate_on_call() -> pl.Expr:
-    """The rate of a balance without payment dates. Equity and bad debts earn nothing."""
-    idle = (pl.col("side") == "equity") | (
-        (pl.col("side") == "asset") & (pl.col("matured") | (pl.col("status") == "non_performing"))
-    )
-    return pl.when(idle).then(0.0).otherwise("rate_pct").fill_null(0.0)
+    for segment in segments:
+        own = outlook(segment.group.currency)
+        if segment.listed:
+            yield from (partial(listed, parcel) for parcel in parcels(segment, encoded, own))
+            continue
+        for first in range(0, len(segment.rows), _CHUNK):
+            yield partial(pooled, segment, segment.rows[first : first + _CHUNK], own)
 
 
 def _by_rate(batch: pl.DataFrame) -> pl.DataFrame:
     """The balances without payment dates, summed in an order that threads cannot change."""
     return (
-        batch.select(*GROUP, "matured", "balance", rate_pct=rate_on_call())
+        batch.lazy()
         .filter(pl.col("kind").is_in(["open", "undated"]))
-        .group_by(*GROUP, "matured", "rate_pct")
+        .group_by(*GROUP, "matured", "index", rate_pct=balances.rate_on_call())
         .agg(pl.col("balance"))
         .with_columns(pl.col("balance").list.sum())
+        .collect()
     )
 
 
 def _dated(
-    group: Group, totals: Totals, context: ValuationContext, shocks: dict[str, Shock]
+    group: Group,
+    cohorts: dict[Cohort | None, Totals],
+    further: Flows,
+    outlook: Outlook,
+    pool: ThreadPoolExecutor,
 ) -> pl.DataFrame:
-    """Apply prepayment and early redemption. Both pay the balance and its accrued interest."""
-    currency, side, product, product_class, kind = group
-    flows = np.ascontiguousarray(totals.flows.transpose(1, 2, 0))
-    if kind == "floating":
-        flows = np.concatenate([flows[:, :1], flows], axis=1)
-    due, interest, length = flows[PRINCIPAL], flows[INTEREST], len(totals.flows)
-    behaviour = context.behaviour_of(product, currency, product_class)
-    survival = np.array(
-        [np.ones(length), *(behaviour.survival(s, length) for s in shocks.values())]
-    )
+    horizon_days = outlook.context.horizon_days
 
-    earned = np.zeros_like(interest)
-    earned[:, 1:] = np.cumsum(flows[EARNED], axis=1)[:, :-1]
-    earned[:, 0], interest[:, 0] = interest[:, 0], 0
-    accrued = np.where(outstanding(due != 0) > 0, np.cumsum(earned - interest, axis=1), 0)
-    principal = ended_early(due, outstanding(due) - due, survival)
-    paid = ended_early(interest, accrued, survival)
-    repricing, slotted = principal, principal + paid
-    if kind == "floating":
-        resets = totals.fixed_part[:, REPRICING]
-        repricing = ended_early(resets, outstanding(resets) - resets, survival)
-        slotted = repricing + day_before(survival) * totals.fixed_part[:, KNOWN_INTEREST]
-    spread_discount = behaviour.spread_discount(np.arange(length))
-    year = slice(1, context.horizon_days + 1)
+    def expected(cohort: Cohort | None) -> Flows:
+        survival = outlook.survival(group, cohort, len(cohorts[cohort].flows))
+        return cohorts[cohort].expected(*survival, horizon_days)
+
+    flows: Flows = {}
+    order = list(cohorts)
+    for first in range(0, len(order), 16):
+        for part in pool.map(expected, order[first : first + 16]):
+            add_flows(flows, part)
+    add_flows(flows, {name: amounts for name, amounts in further.items() if name in flows})
+    whole = reduce(add, (totals.first_scenario() for totals in cohorts.values()))
+    days = np.arange(len(whole.flows))
+    stays = Survival.of(np.ones((1, len(days))))
+    contractual = whole.expected(stays, stays, horizon_days)
+    present = flows["cash"] * outlook.discounts(len(days)) @ outlook.market_discount(group, days)
+    flows = {name: np.vstack([contractual[name], flows[name]]) for name in contractual}
+    spread_discount = outlook.behaviour(group).spread_discount(days)
+    valued = flows["cash"] * spread_discount
+    valued[1:, :1] += further.get("valued", 0.0)
     return _rows(
         group,
-        [CONTRACTUAL, *shocks],
-        np.arange(length),
-        income=(day_before(survival)[:, year] * earned[:, year]).sum(axis=1),
-        yearly_interest=totals.yearly_interest,
-        principal=principal * (side != "off_balance"),
-        interest=paid,
-        repricing=repricing,
-        valued=(principal + paid) * spread_discount,
-        slotted=slotted * spread_discount,
+        [CONTRACTUAL, *outlook.names],
+        days,
+        {
+            "income": flows["income"][:, 0],
+            "yearly_interest": whole.yearly_interest,
+            "market_value": np.append(0, present[:, None] + further.get("market_value", 0.0)),
+        },
+        principal=flows["principal"] * (group.side != "off_balance"),
+        interest=flows["interest"],
+        repricing=flows["repricing"],
+        valued=valued,
+        slotted=flows["slotted"] * spread_discount,
     )
 
 
-def _open(
-    group: Group,
-    matured: bool,
-    rows: pl.DataFrame,
-    context: ValuationContext,
-    shocks: dict[str, Shock],
-) -> pl.DataFrame:
-    """Balances without payment dates. They are held constant for income."""
-    balances, rates_pct = rows["balance"].to_numpy(), rows["rate_pct"].to_numpy()
-    balance, yearly = balances.sum(), (balances * rates_pct).sum() / 100
-    years = context.horizon_days / DAYS_A_YEAR
-    currency, side, product, product_class, kind = group
-    spread_discount = context.behaviour_of(product, currency, product_class).spread_discount
-    if kind == "undated":
-        book = np.full((len(shocks) + 1, 1), balance)
-        value = book * (side != "equity") * spread_discount(np.zeros(1, int))
-        amounts = {"principal": book, "repricing": book, "valued": value, "slotted": value}
-        frame = _rows(group, [CONTRACTUAL, *shocks], np.zeros(1), yearly * years, yearly, **amounts)
-        return frame.with_columns(day=pl.lit(None, pl.Int32))
-    behaviour, first_day = open_behaviour(context, group, matured)
-    moves_pct = context.rate_moves_pct(currency, list(shocks.values()))[:, 0]
-    rates = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct]) / 100
-    income = (balances * rates).sum(axis=1) * years
-    parts = []
-    for names, held in (([CONTRACTUAL], Behaviour()), (list(shocks), behaviour)):
-        run_off, each = held.run_off(context.as_of, first_day), np.ones((len(names), 1))
+def _undated(
+    by_rate: pl.DataFrame, further: dict[Group, Flows], outlook: Outlooks
+) -> Iterator[pl.DataFrame]:
+    """Balances without payment dates; then premiums and discounts, which are never repaid."""
+    keys = (*GROUP, "matured", "index")
+    by_rate = by_rate.sort(*keys, "rate_pct", maintain_order=True)
+    for key, rows in by_rate.group_by(keys, maintain_order=True):
+        group = Group(*key[:5])
+        priced = further[group].pop("market_value", np.zeros((1, 1)))[:, 0]
+        yield from _balances(group, bool(key[5]), rows, priced, outlook(group.currency))
+    for group, flows in further.items():
+        if "premium" in flows:
+            own, premium = (
+                outlook(group.currency),
+                np.vstack([flows["premium"][:1], flows["premium"]]),
+            )
+            first = {"income": -np.append(flows["amortised"][0], flows["amortised"])}
+            names, undated = [CONTRACTUAL, *own.names], group._replace(kind="undated")
+            yield _rows(undated, names, None, first, principal=premium, repricing=premium)
+
+
+def _balances(
+    group: Group, matured: bool, rows: pl.DataFrame, priced: Floats, outlook: Outlook
+) -> Iterator[pl.DataFrame]:
+    balance, yearly = rows.select(pl.sum("balance"), pl.col("rate_pct").dot("balance") / 100).row(0)
+    income = balances.income(group, outlook, matured, rows)
+    market = balances.unit_values(group, outlook, matured, market=True) @ [balance, yearly] + priced
+    spread_discount = outlook.behaviour(group).spread_discount
+    for names in ([CONTRACTUAL], outlook.names):
+        each, contractual = np.ones((len(names), 1)), names is not outlook.names
+        first = {"income": income[: len(names)], "yearly_interest": yearly}
+        first["market_value"] = 0.0 if contractual else market
+        if group.kind == "undated":
+            book = each * balance
+            value = book * (group.side != "equity") * spread_discount(np.zeros(1, int))
+            amounts = {"principal": book, "repricing": book, "valued": value, "slotted": value}
+            yield _rows(group, names, None, first, **amounts)
+            continue
+        run_off = balances.run_off(group, outlook, matured or contractual)
         flows = balance * run_off.repricing + yearly * run_off.interest(run_off.repricing)
         valued = each * flows * spread_discount(run_off.days)
         amounts = {
@@ -197,30 +223,29 @@ def _open(
             "valued": valued,
             "slotted": valued,
         }
-        parts.append(_rows(group, names, run_off.days, income[: len(names)], yearly, **amounts))
-    return pl.concat(parts)
+        yield _rows(group, names, run_off.days, first, **amounts)
 
 
 def _rows(
     group: Group,
     scenarios: list[str],
-    days: np.ndarray,
-    income: np.ndarray | float,
-    yearly_interest: float,
-    **amounts: np.ndarray,
+    days: np.ndarray | None,
+    first: Mapping[str, Floats | float],
+    **amounts: Floats,
 ) -> pl.DataFrame:
     """Ladder rows from arrays by scenario and day. Days on which nothing happens are left out."""
     active = np.any([(values != 0).any(axis=0) for values in amounts.values()], axis=0)
     active[0] = True
     count = int(active.sum())
     columns = {name: values[:, active] for name, values in amounts.items()}
-    for name, opening in (("income", income), ("yearly_interest", yearly_interest)):
+    for name, opening in first.items():
         columns[name] = np.zeros((len(scenarios), count))
         columns[name][:, 0] = opening
     frame = pl.DataFrame({name: values.ravel() for name, values in columns.items()})
+    day = None if days is None else pl.Series(np.tile(days[active], len(scenarios)))
     return frame.select(
         scenario=pl.Series(scenarios).gather(np.repeat(np.arange(len(scenarios)), count)),
         **{name: pl.lit(value) for name, value in zip(GROUP, group, strict=True)},
-        day=pl.Series(np.tile(days[active], len(scenarios)), dtype=pl.Int32),
+        day=pl.lit(day).cast(pl.Int32),
         **{name: pl.col(name) if name in columns else pl.lit(0.0) for name in AMOUNTS},
     )

@@ -15,10 +15,6 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from almanac.cashflows.compiled import remember
-
-remember(__name__)
-
 WIDTH = 16
 Number = Any
 """A float or a set of lanes."""
@@ -46,6 +42,12 @@ def aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
     spare = np.zeros(size + 8)
     first = -spare.ctypes.data % 64 // 8
     return spare[first : first + size].reshape(shape)
+
+
+def in_lanes(values: np.ndarray) -> list[np.ndarray]:
+    """Rows of scenarios as contiguous blocks with WIDTH of them on the last axis."""
+    padded = np.concatenate([values, values[-1:].repeat(-len(values) % WIDTH, axis=0)])
+    return [np.moveaxis(block, 0, -1).copy() for block in np.split(padded, len(padded) // WIDTH)]
 
 
 def _shuffle(builder: Any, vector: Any, lanes: range | list[int]) -> Any:
@@ -107,12 +109,27 @@ def repeat(_: Any, value: types.Type) -> Any:
 
 @intrinsic
 def read(_: Any, row: types.Type) -> Any:
-    """The lanes held in a contiguous row of WIDTH floats."""
+    """The lanes held in a contiguous row of WIDTH floats. A float is left as it is."""
+    if row == types.float64:
+        return row(row), lambda context, builder, _, values: values[0]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, row, values[0]), align=8)
 
     return _LANES(row), generate
+
+
+@intrinsic
+def write(_: Any, rows: types.Type, row: types.Type, amount: types.Type) -> Any:
+    """Set `rows[row]`: lanes in an array of WIDTH columns, or a float in one of one dimension."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        first = builder.bitcast(
+            _address(context, builder, rows, values[0]), values[2].type.as_pointer()
+        )
+        builder.store(values[2], builder.gep(first, [values[1]]), align=8)
+
+    return types.void(rows, types.intp, amount), generate
 
 
 @intrinsic

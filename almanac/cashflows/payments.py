@@ -1,44 +1,24 @@
 """The payments of single contracts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from almanac.cashflows import kernel
-from almanac.cashflows.encoding import Encoded, encode
-from almanac.cashflows.records import PAYMENT
+from almanac.cashflows.encoding import encode
+from almanac.cashflows.listing import list_payments
+from almanac.cashflows.resets import Market
 from almanac.cashflows.terms import classified_rows, legs
 from almanac.dates import DAYS_A_YEAR
 from almanac.errors import MissingDataError
+from almanac.market.basis import index_census, indices_in_use
 from almanac.market.curves import Curve
+from almanac.market.hull_white import RateModel
+from almanac.market.indices import Index, find_index
+from almanac.notes import Notes
 
 __all__ = ["schedule"]
-
-_BATCH = 200_000
-
-
-def index_rates_pct(curves: Mapping[str, Curve]) -> dict[str, float]:
-    """Each currency's three-month rate."""
-    return {currency: curve.par_rate_pct(0.25) for currency, curve in curves.items()}
-
-
-def payment_batches(
-    encoded: Encoded, discounts: np.ndarray, fixings: Mapping[int, float] | None = None
-) -> Iterator[np.ndarray]:
-    """PAYMENT records for every event, given a discount factor and any known fixing by day."""
-    known = np.full(len(discounts), np.nan)
-    for day, rate in (fixings or {}).items():
-        if 0 < day < len(known):
-            known[day] = rate
-    row = 0
-    while row < len(encoded.timings):
-        batch = np.empty(_BATCH, PAYMENT)
-        row, count = kernel.list_payments(
-            encoded.timings, encoded.amounts, row, encoded.today, discounts, known, batch
-        )
-        yield batch[:count]
 
 
 def schedule(
@@ -56,14 +36,32 @@ def schedule(
     if fixings_pct and curve is None:
         raise MissingDataError("Give a curve as well, for the resets that have no fixing.")
     classified = classified_rows(contracts, as_of).with_row_index("contract")
-    curves = dict.fromkeys(classified["currency"].unique(), curve) if curve else None
-    dated = legs(classified, index_rates_pct(curves) if curves else None)
-    encoded = encode(dated, as_of)
-    discounts = (curve or Curve.flat(0)).discount(np.arange(encoded.length()) / DAYS_A_YEAR)
-    fixings = {(day - as_of).days: pct / 100 for day, pct in (fixings_pct or {}).items()}
-    events = np.concatenate([np.empty(0, PAYMENT), *payment_batches(encoded, discounts, fixings)])
-    owners = dated.select("contract", "id", "sign", swap=pl.col("side") == "off_balance")
-    return _net(pl.DataFrame(events).hstack(owners[events["row"]]), as_of)
+    rates = curve or Curve.flat(0)
+    curves = dict.fromkeys(classified["currency"].unique(), rates)
+    indices = indices_in_use(index_census(classified.lazy()), None, curves, as_of, Notes())
+
+    def today_pct(currency: str, product: str, index: str | None) -> float:
+        return find_index(indices, currency, product, index).today_pct(rates)
+
+    def discounts(days: np.ndarray) -> np.ndarray:
+        return rates.discount(days / DAYS_A_YEAR)[None]
+
+    encoded = encode(legs(classified, as_of, today_pct if curve else None), as_of)
+    owners = encoded.legs.select("contract", "id", "sign", swap=pl.col("side") == "off_balance")
+    held = encoded.legs.with_row_index("row").group_by("currency", "product", "index").agg("row")
+    by_index: dict[Index, list[int]] = {Index(): []}
+    for *key, rows in held.rows():
+        by_index.setdefault(find_index(indices, *key), []).extend(rows)
+    events = []
+    for index, listed in by_index.items():
+        rows, still = np.array(sorted(listed), np.uint32), RateModel(volatility_pct=0)
+        market = Market.of(index, discounts, np.zeros(1), still, encoded.length()).scenario(0)
+        for day, pct in (fixings_pct or {}).items():
+            if 0 < (day - as_of).days < len(market.fixings):
+                market.fixings[(day - as_of).days] = pct / 100
+        paid = list_payments(encoded, rows, market)
+        events.append(pl.DataFrame(paid).hstack(owners[rows[paid["row"]]]))
+    return _net(pl.concat(events), as_of)
 
 
 def _net(events: pl.DataFrame, as_of: date) -> pl.DataFrame:

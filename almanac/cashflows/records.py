@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from almanac.cashflows.compiled import remember
-
-remember(__name__)
-
 BULLET, ANNUITY, LINEAR = range(3)
 NEVER = 0
 """A date that is absent, or too long ago to matter."""
+HALF_MONTH = -1
+"""In place of a number of days."""
 
 TIMING = np.dtype(
     [
@@ -17,6 +15,7 @@ TIMING = np.dtype(
             "amortization",
             "day_count",
             "weekend_roll",
+            "calendar",  # the row of holidays; 0 has weekends only
             "adjust_accrual",
             "long_stub",
             "start",
@@ -25,7 +24,7 @@ TIMING = np.dtype(
             "anchor",  # one date of the interest cycle
             "roll_day",  # its day of the month: 31 is the last
             "months",
-            "days",  # in place of months; both 0 if there is no cycle
+            "days",  # in place of months; both 0 if there is no cycle; or HALF_MONTH
             "first_payment",
             "first_principal",
             "principal_months",  # 0: with the interest
@@ -46,10 +45,14 @@ AMOUNTS = np.dtype(
             "rate",  # NaN until it is implied from the instalment
             "instalment",  # NaN: the level one that repays the balance
             "balloon",  # NaN: whatever the given instalment leaves
+            "accrued",  # NaN: what the rate has earned since the last payment
             "multiplier",
             "spread",
             "floor",
             "cap",
+            "first_step",  # the most that the rate moves at the next reset
+            "step",  # and at later ones
+            "next_rate",  # NaN unless the next reset is already fixed
         )
     ]
 )
@@ -79,12 +82,17 @@ PAYMENT = np.dtype(
         ("day", np.int32),
         *(
             (name, np.float64)
-            for name in ("principal", "interest", "earned", "repricing", "balance")
+            for name in (
+                *("principal", "interest", "earned", "repricing"),
+                *("balance", "accrued"),  # after the payment
+                *("time_value", "known_interest"),
+            )
         ),
     ]
 )
 
-PRINCIPAL, INTEREST, EARNED = range(3)
-"""The rows of the kernel's totals on one day."""
+PRINCIPAL, INTEREST, EARNED, TIME_VALUE = range(4)
+"""The rows of the kernel's totals on one day. The last is what caps and floors add to the
+expected interest because rates may stray from their forward path."""
 REPRICING, KNOWN_INTEREST = range(2)
 """The rows of the part of floating-rate flows that no scenario changes."""

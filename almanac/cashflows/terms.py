@@ -1,11 +1,13 @@
 """Decide how each contract is projected, and fill in the terms it does not state."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from datetime import date
 
 import polars as pl
 
-from almanac.cashflows.contracts import CHOICES, conform
+from almanac.behaviour.prepayment import is_mortgage_security
+from almanac.cashflows.contracts import CHOICES, FURTHER_COLUMNS, conform
+from almanac.cashflows.loans import instalment_years, restated
 from almanac.errors import InputError
 
 LONGEST_YEARS = 100
@@ -26,7 +28,18 @@ def classify(contracts: pl.DataFrame | pl.LazyFrame, as_of: date) -> pl.LazyFram
     if not 1900 <= as_of.year <= 2100:
         raise InputError(f"Cannot project from {as_of}. Give a date from 1900 to 2100.")
     frame = conform(contracts)
-    if "product_class" not in frame.collect_schema():
+    present = frame.collect_schema()
+    frame = frame.with_columns(
+        (c(name) if name in present else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in FURTHER_COLUMNS.items()
+    )
+    if "schedule" in present:
+        last = c.schedule.list.eval(pl.element().struct["date"]).list.max()
+        frame = frame.with_columns(
+            schedule=pl.when(last > as_of).then(c.schedule),
+            maturity_date=pl.max_horizontal(c.maturity_date, pl.when(last > as_of).then(last)),
+        )
+    if "product_class" not in present:
         by_side = {"asset": "loan", "liability": "deposit"}
         frame = frame.with_columns(product_class=c.side.replace_strict(by_side, default="other"))
     frame = frame.with_columns(
@@ -57,21 +70,18 @@ def _refuse_unknown_codes(frame: pl.LazyFrame) -> None:
 
 
 def _matured(as_of: date) -> pl.Expr:
-    """On a weekend, a contract that rolls forward may be past its maturity and not yet due."""
+    """On a weekend or holiday, a contract may be past its maturity and not yet due."""
     saturday = date.fromordinal(as_of.toordinal() - as_of.weekday() + 5)
+    recent = date.fromordinal(as_of.toordinal() - 4)
     rolls_on = c.weekend_roll.is_in(["following", "modified_following"])
-    waiting = (rolls_on & (c.maturity_date >= saturday)).fill_null(False)
-    return ((c.maturity_date <= as_of) & ~waiting).fill_null(False)
+    holiday = c.calendar.is_not_null() & rolls_on.fill_null(True)
+    waiting = (rolls_on & (c.maturity_date >= saturday)) | (holiday & (c.maturity_date > recent))
+    return ((c.maturity_date <= as_of) & ~waiting.fill_null(False)).fill_null(False)
 
 
 def _floats() -> pl.Expr:
     has_reset = c.next_reset_date.is_not_null()
     return has_reset | (c.rate_type == "floating").fill_null(c.reset_months > 0).fill_null(False)
-
-
-def instalment_years() -> pl.Expr:
-    """The time between instalments."""
-    return pl.coalesce(c.principal_months / 12, c.payment_days / 365, c.payment_months / 12, 1 / 12)
 
 
 def _payments_left() -> pl.Expr:
@@ -99,7 +109,9 @@ def _kind() -> pl.Expr:
         .when((c.side == "equity") | ((c.side == "asset") & (c.status == "non_performing")))
         .then(kind("undated"))
         .when(dated)
-        .then(pl.when(c.floats).then(kind("floating")).otherwise(kind("fixed")))
+        .then(
+            pl.when(c.floats & c.schedule.is_null()).then(kind("floating")).otherwise(kind("fixed"))
+        )
         .when(
             pl.when(c.matured).then(c.side == "liability").otherwise(c.product_class.is_in(ON_CALL))
         )
@@ -108,39 +120,68 @@ def _kind() -> pl.Expr:
     )
 
 
-def legs(classified: pl.DataFrame, index_pct: Mapping[str, float] | None) -> pl.DataFrame:
+def legs(
+    classified: pl.DataFrame,
+    as_of: date,
+    index_pct: Callable[[str, str, str | None], float] | None,
+) -> pl.DataFrame:
     """The dated contracts with their terms filled in, each swap as two legs.
 
-    `sign` is -1 for a leg paid or a negative balance. `index_pct` is each currency's three-month
-    rate today; without it, floating rates stay where they are.
+    `sign` is -1 for a leg paid or a negative balance. `balance` is what is repaid, beside the
+    `carrying_amount`. `index_pct` gives today's level of what a `currency, product, index` follows;
+    without it, floating rates stay where they are.
     """
     dated = classified.lazy().with_columns(sign=pl.when(c.balance < 0).then(-1).otherwise(1))
     swaps = dated.filter(c.kind == "swap")
     parts = [dated.filter(c.kind.is_in(["fixed", "floating"])), *_swap_legs(swaps)]
-    frame = pl.concat(parts, how="vertical_relaxed").with_columns(amortization=amortization())
-    frame = frame.with_columns(
-        c("balance", "instalment", "balloon").abs(),
+    frame = pl.concat(parts, how="vertical_relaxed")
+    if classified["amortization"].has_nulls():
+        pools = [
+            name for name in classified["product"].unique() if is_mortgage_security(name or "")
+        ]
+        frame = frame.with_columns(amortization=amortization(c.product.is_in(pools)))
+    filled = frame.with_columns(
+        c("balance", "instalment", "balloon", "accrued_interest").abs(),
+        carrying_amount=c.balance.abs(),
         payment_months=payment_months(),
         rate_multiplier=c.rate_multiplier.fill_null(1.0),
-    )
+        cap_pct=pl.when(c.cap_pct != 0).then(c.cap_pct),
+        exercise_months=c.exercise_months.fill_null(pl.when(c.payment_months == 0).then(12)),
+    ).collect()
     if index_pct is None:
-        return frame.with_columns(kind=pl.lit("fixed", KINDS)).collect()
-    index = c.currency.replace_strict(index_pct, default=None, return_dtype=pl.Float64)
-    index = c.rate_multiplier * index
+        return restated(filled.with_columns(kind=pl.lit("fixed", KINDS)), as_of)
+    return restated(_with_spreads(filled, index_pct), as_of)
+
+
+def _with_spreads(
+    legs: pl.DataFrame, index_pct: Callable[[str, str, str | None], float]
+) -> pl.DataFrame:
+    """A floating contract's missing spread or current rate follows from the other."""
+    keys, floats = ["currency", "product", "index"], c.kind == "floating"
+    lacking = floats & (c.spread_pct.is_null() | c.rate_pct.is_null())
+    held = legs.lazy().filter(lacking).select(keys).unique().collect()
+    if held.is_empty():
+        return legs
+    held = held.with_columns(today_pct=pl.Series([index_pct(*key) for key in held.rows()]))
+    index = c.rate_multiplier * c.today_pct
     spread = pl.coalesce(c.spread_pct, c.rate_pct - index, 0.0)
-    guess = pl.when((c.kind == "floating") & ~implies_rate()).then(index + spread)
+    guess = pl.when(floats & ~implies_rate()).then(index + spread)
     rate = pl.coalesce(
         c.rate_pct, guess.clip(c.floor_pct.fill_null(-100), c.cap_pct.fill_null(1e6))
     )
-    return frame.with_columns(spread_pct=spread, rate_pct=rate).collect()
+    joined = legs.join(held, on=keys, how="left", nulls_equal=True, maintain_order="left")
+    return joined.with_columns(spread_pct=spread, rate_pct=rate).drop("today_pct")
 
 
-def amortization() -> pl.Expr:
-    """As stated; else a balloon or an annuity if it has the amounts of one; else a bullet."""
+def amortization(passes_through: pl.Expr | bool = False) -> pl.Expr:
+    """As stated; else a balloon or an annuity if it has the terms of one; else a bullet."""
+    level = (
+        (c.amortization_months > 0) | (c.interest_method == "flat") | c.loan_rate_pct.is_not_null()
+    )
     name = (
         pl.when(c.balloon.abs() > 0)
         .then(pl.lit("balloon"))
-        .when(c.instalment.abs() > 0)
+        .when((c.instalment.abs() > 0) | level | passes_through)
         .then(pl.lit("annuity"))
         .otherwise(pl.lit("bullet"))
     )
@@ -159,7 +200,8 @@ def implies_rate() -> pl.Expr:
 def payment_months() -> pl.Expr:
     """As stated; else monthly if it amortises, at each reset if it floats, or yearly."""
     at_resets = pl.when((c.kind == "floating") & (c.reset_months > 0)).then(c.reset_months)
-    return pl.coalesce(c.payment_months, pl.when(amortises()).then(1), at_resets, 12).cast(pl.Int32)
+    monthly = pl.when(amortises() | (c.payments_a_month > 0)).then(1)
+    return pl.coalesce(c.payment_months, monthly, at_resets, 12).cast(pl.Int32)
 
 
 def _swap_legs(swaps: pl.LazyFrame) -> list[pl.LazyFrame]:
@@ -173,7 +215,13 @@ def _swap_legs(swaps: pl.LazyFrame) -> list[pl.LazyFrame]:
         first_principal_date=pl.coalesce(c.first_principal_date, c.first_payment_date),
         reset_months=pl.coalesce(c.reset_months, c.payment_months, 3).cast(pl.Int32),
     )
-    in_step = c.reset_months == payment_months()
+    sooner = pl.when(c.payment_months > 0).then(c.payment_months.clip(None, c.reset_months))
+    floating_months = pl.coalesce(c.floating_payment_months, sooner, c.reset_months)
+    in_step = floating_months == payment_months()
+    swaps = swaps.with_columns(
+        pl.when(False).then(name).alias(name)
+        for name in ("fair_value", "par", "accrued_interest", "call_date", "put_date")
+    )
     fixed = swaps.with_columns(kind=pl.lit("fixed", KINDS), sign=c.sign * receives_fixed)
     floating = swaps.with_columns(
         kind=pl.lit("floating", KINDS),
@@ -181,7 +229,9 @@ def _swap_legs(swaps: pl.LazyFrame) -> list[pl.LazyFrame]:
         rate_pct=c.floating_rate_pct,
         spread_pct=c.spread_pct.fill_null(0.0),
         day_count=pl.coalesce(c.floating_day_count, c.day_count),
-        payment_months=c.reset_months,
+        payment_months=floating_months,
+        payments_a_month=pl.lit(None, pl.Int32),
+        schedule=pl.lit(None, FURTHER_COLUMNS["schedule"]),
         payment_days=pl.lit(None, pl.Int32),
         first_payment_date=pl.when(in_step).then(c.first_payment_date),
         next_payment_date=pl.coalesce(c.next_payment_date, c.first_payment_date),

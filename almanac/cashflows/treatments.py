@@ -6,7 +6,8 @@ from datetime import date
 import polars as pl
 
 from almanac.cashflows.encoding import encode
-from almanac.cashflows.terms import amortises, amortization, implies_rate, instalment_years, legs
+from almanac.cashflows.loans import instalment_years
+from almanac.cashflows.terms import amortises, amortization, implies_rate, legs
 from almanac.notes import Notes
 
 c = pl.col
@@ -261,7 +262,7 @@ def treatments_applied(classified: pl.LazyFrame, as_of: date) -> list[tuple[Trea
         odd = given.select(ODD_INSTALMENT.applies.sum())
         found[ODD_INSTALMENT.name] = odd.collect(engine="streaming").item()
     if found["implied_rate"]:
-        unrated = legs(classified.filter(NO_RATE_FITS.applies).collect(), None)
+        unrated = legs(classified.filter(NO_RATE_FITS.applies).collect(), as_of, None)
         found[NO_RATE_FITS.name] = encode(unrated, as_of).rates_not_implied
     return [
         (t, found[t.name]) for t in (*TREATMENTS, ODD_INSTALMENT, NO_RATE_FITS) if found.get(t.name)

@@ -60,15 +60,10 @@ def pay(
 
 
 @inlined
-def forward_rate(start: Number, end: Number, event: np.record) -> Number:
-    """The simple rate between two discount factors, over the period that a reset fixes."""
-    return (start / end - 1.0) * (1 / event.index_fraction)
-
-
-@inlined
-def reset_rate(index: Number, contract: np.record) -> Number:
-    rate = contract.multiplier * index + contract.spread
-    return smaller(larger(rate, contract.floor), contract.cap)
+def accrued_difference(balance: Number, rate: Number, stated: Number, event: np.record) -> Number:
+    """What stated accrued interest adds to that which the first event's period implies."""
+    past = max(-event.start, 0) / (event.day - event.start)
+    return fill_nan(stated - balance * (rate * (event.fraction * past)), 0.0)
 
 
 @inlined

@@ -26,7 +26,7 @@ class BookFlows:
     def of(cls, measured: Measured) -> "BookFlows":
         sign = pl.when(pl.col("side").is_in(["asset", "off_balance"])).then(1).otherwise(-1)
         price = pl.when(pl.col("balance") != 0).then(pl.col("value") / pl.col("balance"))
-        terms = measured.durations.select(*_KEYS, "rate_pct", price=price)
+        terms = measured.market_durations.select(*_KEYS, "rate_pct", price=price)
         flows = (converted(name, measured.book.fx) * sign for name in ("principal", "interest"))
         rows = (
             measured.ladder.filter(scenario="base")

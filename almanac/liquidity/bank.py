@@ -5,6 +5,8 @@ from functools import cached_property
 
 import polars as pl
 
+from almanac import formatting as fmt
+from almanac.book import Book
 from almanac.dates import days_ahead
 from almanac.liquidity.categories import UNCLASSIFIED
 from almanac.liquidity.holdings import STRESS_DAYS
@@ -13,11 +15,17 @@ from almanac.liquidity.ratios import Ratios, Weighted, ratios, weigh
 from almanac.liquidity.survival import RunTerms, Survival, breaking_run_pct, survive
 from almanac.market.fx import TOTAL
 from almanac.measures import Measured
+from almanac.notes import Notes
 from almanac.rules.liquidity import LiquidityRules
 from almanac.rules.selection import built_in_liquidity_rules
 from almanac.settings.liquidity import LiquiditySettings
 
 WEIGHTS = [weight.name for weight in fields(Weighted)]
+_WORST_TREATMENT = {
+    "asset": "not liquid, no inflow, funded in full",
+    "liability": "all that is undated or due within 30 days leaves",
+    "off_balance": "drawn in full",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +64,14 @@ class Liquidity:
         """The share of all balances, on both sides, that has no category."""
         size = self.lines.remove(category="swap")["balance"].abs().sum()
         return 100 * _unclassified(self.lines) / float(size or 1)
+
+    @cached_property
+    def notes(self) -> Notes:
+        """A warning and an assumption for the products that have no usable category."""
+        lines, notes = self.lines.filter(category=UNCLASSIFIED), Notes()
+        lines = lines.group_by("side", "product", maintain_order=True).agg(pl.sum("balance"))
+        _note_unclassified(lines, self.unclassified_pct, self.measured.book, notes)
+        return notes
 
     def by_currency(self) -> pl.DataFrame:
         """The ratios of each currency in its own units and, where there are several, in total."""
@@ -108,3 +124,31 @@ def _added(lines: pl.DataFrame) -> Weighted:
 
 def _unclassified(lines: pl.DataFrame) -> float:
     return float(lines.filter(category=UNCLASSIFIED)["balance"].abs().sum())
+
+
+def _note_unclassified(lines: pl.DataFrame, share_pct: float, book: Book, notes: Notes) -> None:
+    if lines.is_empty():
+        return
+    names = lines.sort(pl.col("balance").abs(), descending=True)["product"].to_list()
+    largest = [*map(fmt.words, names[:5])] + ([f"{len(names) - 5} more"] if len(names) > 5 else [])
+    notes.warn(
+        "unclassified_liquidity",
+        f"{fmt.percent(share_pct)} of the book has no liquidity category "
+        f"({fmt.listing(largest)}) and is treated at its worst, which lowers the LCR, the NSFR "
+        "and the survival horizon. Set products.<name>.liquidity_category.",
+        len(names),
+    )
+    for side, product, balance in lines.select("side", "product", "balance").rows():
+        setting = f"products.{product}.liquidity_category"
+        notes.assume(
+            f"Liquidity category of {fmt.words(product)}",
+            f"The worst: {_WORST_TREATMENT[side]}",
+            f"{fmt.amount(balance, book.currency)} has no category.",
+            setting,
+        )
+        if book.terms(product).liquidity_category:
+            notes.warn(
+                "liquidity_category",
+                f"{setting} names a category that the rules do not have for the "
+                f"{fmt.words(side)} side. That part counts as unclassified.",
+            )

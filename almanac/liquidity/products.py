@@ -38,8 +38,6 @@ def product_summary(measured: Measured) -> pl.DataFrame:
     """
     book, balance = measured.book, pl.col("balance")
     contracts = classify(book.contracts, book.as_of).cast({"side": pl.String})
-    if "fair_value" not in contracts.collect_schema():
-        contracts = contracts.with_columns(fair_value=pl.lit(None, pl.Float64))
     defaulted = pl.col("status").eq_missing("non_performing") | pl.col("matured")
     impaired = defaulted & (pl.col("kind") == "undated") & (pl.col("side") == "asset")
     fair_value = pl.when(impaired).then(balance).otherwise("fair_value")
@@ -49,9 +47,9 @@ def product_summary(measured: Measured) -> pl.DataFrame:
         past_due=balance.filter(~impaired, status="past_due").sum(),
         non_performing=balance.filter(impaired).sum(),
         fair_value=fair_value.sum(),
-        priced=fair_value.is_not_null().all(),
+        priced=(fair_value.fill_null(0) != 0).all(),
     )
-    modelled = measured.durations
+    modelled = measured.market_durations
     return (
         held.collect()
         .join(modelled.select(*KEY, "value", "rate_pct", "duration_years"), on=KEY, how="left")

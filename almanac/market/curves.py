@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +44,9 @@ class Curve(BaseModel):
         tenors: list[float] = []
         rates: list[float] = []
         for months, rate_pct, quote in sorted(points):
+            if quote not in get_args(Quote):
+                known = ", ".join(get_args(Quote))
+                raise InputError(f'There is no kind of quote "{quote}". Use one of {known}.')
             tenor = _years(as_of, months)
             if tenors and tenor <= tenors[-1]:
                 raise InputError(f"The curve has two quotes at {months:g} months. Keep one.")

@@ -1,6 +1,8 @@
 """Find each currency's yield curve as it stood on a date."""
 
-from datetime import date
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import cache
 
 import polars as pl
 
@@ -38,6 +40,25 @@ def quoted_curve(
     if rows["quote"].has_nulls() and settings.curve_quote is None:
         reason = "The file does not say whether its rates are zero rates or par yields"
         notes.assume(f"{name}_quote", "continuous zero rates", reason, "rate_risk.curve_quote")
+    return curve
+
+
+def earlier_curves(
+    quotes: pl.DataFrame, settings: RateRiskSettings
+) -> Callable[[str, date], Curve | None]:
+    """Gives a currency's curve on a past date, unless it is over a month old by then, or faulty."""
+
+    @cache
+    def curve(currency: str, day: date) -> Curve | None:
+        known = quotes.filter(pl.col("date") <= day, currency=currency)
+        fresh = known.filter(
+            (pl.col("date") >= day - timedelta(35)) | (pl.col("quote") == "policy")
+        )
+        try:
+            return quoted_curve(fresh, currency, day, settings, Notes()) if fresh.height else None
+        except InputError:
+            return None
+
     return curve
 
 

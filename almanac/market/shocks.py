@@ -3,6 +3,7 @@
 import numpy as np
 
 from almanac.amounts import Floats
+from almanac.market.indices import family
 from almanac.settings.base import Strict
 
 __all__ = ["Shock"]
@@ -28,6 +29,14 @@ class Shock(Strict):
     prepayment_multiplier: float = 1.0
     redemption_multiplier: float = 1.0
     floor: Floor | None = None
+    indices_bp: dict[str, float] = {}
+    """Moves of indices against the curve, by name or by family."""
+    curve_multiplier: float = 1.0
+    """Scales prepayment on an S-curve. That answers to rates by itself, so the supervisor's
+    multipliers leave it alone."""
+
+    def index_move_pct(self, name: str) -> float:
+        return self.indices_bp.get(name, self.indices_bp.get(family(name), 0.0)) / 100
 
     def shift_bp(self, years: Floats) -> Floats:
         """The shift at each time, before any floor."""

@@ -12,13 +12,18 @@ from almanac.cashflows.terms import classify
 from almanac.cashflows.treatments import note_treatments
 from almanac.dates import DAYS_A_YEAR
 from almanac.errors import InputError
+from almanac.market.basis import index_census, indices_in_use
 from almanac.market.curves import Curve
+from almanac.market.hull_white import RateModel
+from almanac.market.indices import MORTGAGE, MORTGAGE_BASIS_PCT, family, index_name, named_index
 from almanac.market.quotes import assumed_curve, note_extrapolation, quoted_curve
 from almanac.market.shocks import Shock
 from almanac.notes import Notes
 from almanac.rules.rate_risk import Rules
 from almanac.rules.selection import DEFAULT_SIZES_BP, bucket_scheme, rules_in_force
-from almanac.settings.rate_risk import RateRiskSettings
+from almanac.settings.rate_risk import HullWhite, RateRiskSettings
+
+_OPTIONS = ("call_date", "put_date", "floor_pct", "cap_pct", "first_cap_pct", "periodic_cap_pct")
 
 
 def valuation_context(
@@ -28,6 +33,7 @@ def valuation_context(
     *,
     curves: Mapping[str, Curve] = {},
     quotes: pl.DataFrame | None = None,
+    index_rates: pl.DataFrame | None = None,
     estimates: Mapping[str, DepositBehaviour] = {},
     own_rules: Mapping[str, list[Rules]] = {},
 ) -> tuple[ValuationContext, AppliedBehaviour]:
@@ -55,6 +61,17 @@ def valuation_context(
         value = "the product's average rate today, moved with the forward curve"
         reason = "Interest income renews what is repaid, and rates on new business are not set"
         notes.assume("renewal_rate", value, reason, "products.<name>.renewal_rate_pct")
+    floating = index_census(classified)
+    indices = indices_in_use(floating, index_rates, curves, book.as_of, notes)
+    on_curve = any(each.prepayment_curve for each in behaviour.by_product.values())
+    if on_curve or census["optioned"].any():
+        _note_model(settings.hull_white, notes)
+    if on_curve and not any(key.endswith(f"/{MORTGAGE}") for key in indices):
+        value = f"{100 * MORTGAGE_BASIS_PCT:.0f} bp over the ten-year rate"
+        reason = 'Prepayment answers to it, and no index_rates quote an index "mortgage"'
+        notes.assume("mortgage_rate", value, reason)
+    scenarios = _own_scenarios(settings, rules)
+    _warn_of_unused_indices(scenarios, census, on_curve, notes)
     context = ValuationContext(
         as_of=book.as_of,
         curves=curves,
@@ -62,7 +79,9 @@ def valuation_context(
         class_behaviour=behaviour.by_class,
         rules=rules,
         default_sizes_bp=DEFAULT_SIZES_BP,
-        scenarios=_own_scenarios(settings, rules),
+        scenarios=scenarios,
+        rate_model=RateModel(**settings.hull_white.model_dump()),
+        indices=indices,
         key_rates_years=settings.key_rates_years,
         buckets=bucket_scheme(settings.buckets),
     )
@@ -70,8 +89,8 @@ def valuation_context(
 
 
 def _census(classified: pl.LazyFrame) -> pl.DataFrame:
-    """One row for each product, currency and kind."""
-    keys = ["product", "currency", "product_class", "kind"]
+    """One row for each product, currency, kind and index."""
+    keys = ["product", "currency", "product_class", "kind", "index"]
     rated = pl.when(pl.col("rate_pct").is_not_null()).then(pl.col("balance").abs())
     return (
         classified.group_by(keys)
@@ -79,6 +98,7 @@ def _census(classified: pl.LazyFrame) -> pl.DataFrame:
             rated_balance=rated.sum(),
             yearly_interest=(rated * pl.col("rate_pct") / 100).sum(),
             last_date=pl.col("maturity_date").max(),
+            optioned=pl.sum_horizontal(pl.col(_OPTIONS).count()) > 0,
         )
         .sort(keys)
         .collect(engine="streaming")
@@ -91,4 +111,35 @@ def _own_scenarios(settings: RateRiskSettings, rules: Rules) -> dict[str, Shock]
             f"rate_risk.scenarios.{name} has the name of a supervisory scenario. "
             "Rename it, or change that one's size with rate_risk.shock_sizes_bp."
         )
-    return {name: Shock(**scenario.model_dump()) for name, scenario in settings.scenarios.items()}
+    return {
+        name: Shock(
+            **scenario.model_dump(exclude={"indices_bp"}),
+            indices_bp={named_index(index).name: bp for index, bp in scenario.indices_bp.items()},
+            curve_multiplier=scenario.prepayment_multiplier,
+        )
+        for name, scenario in settings.scenarios.items()
+    }
+
+
+def _warn_of_unused_indices(
+    scenarios: Mapping[str, Shock], census: pl.DataFrame, on_curve: bool, notes: Notes
+) -> None:
+    held = {index_name(*line) for line in census["product", "index"].rows()} - {""}
+    held |= {MORTGAGE} if on_curve else set()
+    for name, shock in scenarios.items():
+        for index in sorted(shock.indices_bp.keys() - held - set(map(family, held))):
+            notes.warn(
+                "unused_index",
+                f'The scenario {name} moves the index "{index}", which no contract follows. '
+                f"They follow: {', '.join(sorted(held)) or 'none that is named'}.",
+            )
+
+
+def _note_model(model: HullWhite, notes: Notes) -> None:
+    if "volatility_pct" not in model.model_fields_set:
+        notes.assume(
+            "rate_volatility",
+            f"{model.volatility_pct:g}% a year, with mean reversion {model.mean_reversion:g}",
+            "Options are valued under Hull-White, and the files hold no option prices",
+            "rate_risk.hull_white",
+        )

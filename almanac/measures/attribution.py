@@ -10,8 +10,10 @@ import polars as pl
 from almanac.book.book import Book
 from almanac.cashflows.context import BASE, CONTRACTUAL, ValuationContext
 from almanac.cashflows.contributions import flows_by_contract
+from almanac.cashflows.loans import principal
 from almanac.market.fx import TOTAL, converted
 from almanac.measures.bank import Measured
+from almanac.valuation.prices import clean_values
 
 Figures = dict[tuple[str, str], float]
 """Amounts in the reporting currency, by measure and by scenario or bucket."""
@@ -19,6 +21,7 @@ _CAUSES = ("remainder", "time", "business", "rates", "assumptions")
 
 _IDENTITY = ["id", "side", "product", "currency", "start_date", "maturity_date"]
 """A deposit renewed under its old number has new dates, and so is new business."""
+_MARKET = ("curves", "indices", "spreads_bp", "counted_shares")
 _PRICES = ("rate_pct", "floating_rate_pct", "instalment")
 
 
@@ -34,23 +37,54 @@ def attribute(
 
     `today` is the present book under the earlier settings. Unless `traded`, no business was done.
     """
-    as_of = now.context.as_of
+    as_of, present = now.context.as_of, now.context
     later = context.model_copy(update={"as_of": as_of})
     # A product or a currency that is new has no earlier terms, so it comes with today's.
-    curves, behaviour = now.context.curves, now.context.behaviour | context.behaviour
-    widened = later.model_copy(update={"curves": curves | context.curves, "behaviour": behaviour})
-    start = _measured(book, context)
+    known = {
+        name: getattr(present, name) | getattr(context, name) for name in (*_MARKET, "behaviour")
+    }
+    widened = later.model_copy(update=known)
+    moved = {name: known[name] | getattr(present, name) for name in _MARKET}
+    start, priced = _measured(book, context), at_own_spreads(book, context)
     steps = [
         start,
-        start if as_of == context.as_of else _measured(aged(book, context, as_of), later),
-        _measured(at_earlier_rates(today, book) if traded else book, widened),
-        _measured(today, widened.model_copy(update={"curves": widened.curves | curves})),
-        figures(now.eve, now.liquidity_gap, now.repricing_gap, now.book.fx),
+        start if as_of == context.as_of else _measured(aged(priced, context, as_of), later),
+        _measured(at_earlier_rates(today, priced, present) if traded else book, widened),
+        _measured(today, widened.model_copy(update=moved | _as_settled(context, present))),
+        _figures_of(now),
     ]
+    measures = {name for name, _ in published}
     return {
         key: _parts(published.get(key, 0.0), [step.get(key, 0.0) for step in steps])
         for key in steps[-1] | published
+        if key[0] in measures
     }
+
+
+def at_own_spreads(book: Book, context: ValuationContext) -> Book:
+    """The book with each dated contract's price replaced by the spread in it, which can be held."""
+    rows = book.contracts.with_row_index("place")
+    priced = rows.filter(pl.col("fair_value").is_not_null()).collect().lazy()
+    spreads = clean_values(priced, context).filter(pl.col("fair_value").is_not_null())
+    held = spreads.select("place", own_spread_bp="spread_bp").drop_nulls().lazy()
+    contracts = rows.join(held, on="place", how="left", maintain_order="left").with_columns(
+        fair_value=pl.when(pl.col("own_spread_bp").is_null()).then("fair_value")
+    )
+    return replace(book, contracts=contracts.drop("place"))
+
+
+def _as_settled(earlier: ValuationContext, present: ValuationContext) -> dict[str, object]:
+    """Today's spreads, but the earlier ones where a setting has changed them."""
+    changed = [
+        key
+        for key in earlier.spreads_bp
+        for name in [key.rsplit("/", 2)[0]]
+        if name in earlier.behaviour
+        and name in present.behaviour
+        and earlier.behaviour[name].discount_spread_bp != present.behaviour[name].discount_spread_bp
+    ]
+    kept = {key: earlier.spreads_bp[key] for key in changed}
+    return {"spreads_bp": earlier.spreads_bp | present.spreads_bp | kept}
 
 
 def figures(
@@ -58,6 +92,7 @@ def figures(
     liquidity_gap: pl.DataFrame,
     repricing_gap: pl.DataFrame,
     fx: Mapping[str, float],
+    market_value: pl.DataFrame | None = None,
 ) -> Figures:
     """The figures to explain. A published table of one currency has no total, and is converted."""
 
@@ -71,6 +106,10 @@ def figures(
         "liquidity_gap": whole(liquidity_gap, "bucket", "gap"),
         "repricing_gap": whole(repricing_gap, "bucket", "gap"),
     }
+    if market_value is not None:
+        parts["market_value"] = whole(market_value.filter(scenario=BASE), "scenario", "value")
+        shocked = market_value.remove(scenario=BASE)
+        parts["market_value_change"] = whole(shocked, "scenario", "change")
     return {(name, item): amount for name, rows in parts.items() for item, amount in rows}
 
 
@@ -79,19 +118,25 @@ def aged(book: Book, context: ValuationContext, as_of: date) -> Book:
     repaid = flows_by_contract(book.contracts, context, 0, (as_of - book.as_of).days, CONTRACTUAL)
     dated = repaid["kind"].is_in(["fixed", "floating"])
     due = pl.DataFrame({"dated": dated, "repaid": repaid["principal"] * dated})
+    owed = pl.when(pl.col("dated") & (principal() != 0)).then(principal())
+    left = (1 - pl.col("repaid") / owed).fill_null(1)
     contracts = (
         pl.concat([book.contracts, due.lazy()], how="horizontal")
         .filter(~(pl.col("dated") & (pl.col("maturity_date") <= as_of).fill_null(False)))
-        .with_columns(pl.col("balance") - pl.col("repaid"))
+        .with_columns(pl.col("balance", "par") * left, accrued_interest=None)
         .drop(due.columns)
     )
     return replace(book, as_of=as_of, contracts=contracts)
 
 
-def at_earlier_rates(book: Book, earlier: Book) -> Book:
-    """The book at the earlier exchange rates, with continuing contracts at their earlier rates."""
+def at_earlier_rates(book: Book, earlier: Book, context: ValuationContext) -> Book:
+    """The book at the earlier exchange rates, with continuing contracts at their earlier rates.
+
+    Both books' dated contracts carry spreads in place of prices. `context` is that of the first.
+    """
+    book = at_own_spreads(book, context)
     before = (
-        earlier.contracts.select(*_IDENTITY, *_PRICES)
+        earlier.contracts.select(*_IDENTITY, *_PRICES, "own_spread_bp")
         .unique(_IDENTITY, keep="none")
         .with_columns(continues=True)
     )
@@ -101,15 +146,24 @@ def at_earlier_rates(book: Book, earlier: Book) -> Book:
     repriced = pl.col("continues") & pl.any_horizontal(
         pl.col(name).ne_missing(pl.col(f"{name}_before")) for name in _PRICES[:2]
     )
-    contracts = joined.with_columns(
-        pl.when(repriced).then(f"{name}_before").otherwise(name).alias(name) for name in _PRICES
-    ).select(book.contracts.collect_schema().names())
+    contracts = (
+        joined.with_columns(
+            pl.when(repriced).then(f"{name}_before").otherwise(name).alias(name) for name in _PRICES
+        )
+        .with_columns(own_spread_bp=pl.coalesce("own_spread_bp_before", "own_spread_bp"))
+        .select(book.contracts.collect_schema().names())
+    )
     return replace(book, contracts=contracts, fx={**book.fx, **earlier.fx})
 
 
 def _measured(book: Book, context: ValuationContext) -> Figures:
-    bank = Measured.of(book, context.model_copy(update={"key_rates_years": ()}))
-    return figures(bank.eve, bank.liquidity_gap, bank.repricing_gap, book.fx)
+    return _figures_of(Measured.of(book, context.model_copy(update={"key_rates_years": ()})))
+
+
+def _figures_of(bank: Measured) -> Figures:
+    return figures(
+        bank.eve, bank.liquidity_gap, bank.repricing_gap, bank.book.fx, bank.market_value
+    )
 
 
 def _parts(earlier: float, steps: list[float]) -> dict[str, float]:

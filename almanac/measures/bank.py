@@ -23,6 +23,10 @@ from almanac.rules.buckets import Scheme
 from almanac.settings.rate_risk import RateRiskSettings
 from almanac.valuation.duration import duration_gaps
 from almanac.valuation.eve import eve_estimates, key_rates, product_values
+from almanac.valuation.options import option_values
+from almanac.valuation.spreads import calibrate
+
+c = pl.col
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,9 @@ class KeyFigures:
     nii: float
     worst_nii_loss_pct: float | None
     cumulative_gap_30d_pct: float | None
+    market_value: float
+    market_value_ratio_pct: float | None
+    worst_market_value_change: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +97,36 @@ class Measured:
 
     @cached_property
     def eve_standardised(self) -> pl.DataFrame:
-        """With each flow at the midpoint of the supervisor's bucket."""
-        at_midpoints = self._values.with_columns(value="midpoint_value")
-        return scenario_totals(scenario_changes(at_midpoints, self.context), self.book.fx)
+        """With each flow at the midpoint of the supervisor's bucket, and the add-on for options."""
+        parts = [scenario_changes(self._values.with_columns(value="midpoint_value"), self.context)]
+        parts += [] if self.option_values is None else [self.option_values]
+        return scenario_totals(pl.concat(parts), self.book.fx)
+
+    @cached_property
+    def option_values(self) -> pl.DataFrame | None:
+        return option_values(self.book, self.context)
+
+    @cached_property
+    def market_value_by_product(self) -> pl.DataFrame:
+        return scenario_changes(self._values.with_columns(value="market_value"), self.context)
+
+    @cached_property
+    def market_value(self) -> pl.DataFrame:
+        """`ratio_pct` is the value of equity over that of the assets, in each scenario."""
+        products, fx = self.market_value_by_product, self.book.fx
+        assets = scenario_totals(products.filter(side="asset"), fx)
+        return (
+            scenario_totals(products, fx)
+            .join(assets, on=["scenario", "currency"], how="left", maintain_order="left")
+            .with_columns(ratio_pct=pl.when(c.value_right > 0).then(100 * c.value / c.value_right))
+            .drop("value_right", "change_right")
+        )
+
+    @cached_property
+    def market_durations(self) -> pl.DataFrame:
+        """As `durations`, of market value. It has no Macaulay duration."""
+        values = self._values.with_columns(value="market_value")
+        return query_frames("durations", amounts=values).drop("macaulay_years")
 
     @cached_property
     def eve_estimates(self) -> pl.DataFrame:
@@ -120,6 +154,7 @@ class Measured:
             return table.filter(currency=TOTAL)[column][0]
 
         eve, nii = (self.outlier_tests.filter(test=t).sort("change") for t in ("eve", "nii"))
+        shocked = self.market_value.filter(c.scenario.is_in(list(self.context.rules.shapes)))
         first_month = self._gap("liquidity_gap", Scheme(edges=("30D",)))
         return KeyFigures(
             duration_gap_years=first(self.duration_gap, "duration_gap_years"),
@@ -129,6 +164,9 @@ class Measured:
             nii=first(self.nii, "value"),
             worst_nii_loss_pct=nii["loss_pct"][0],
             cumulative_gap_30d_pct=first(first_month, "cumulative_gap_pct"),
+            market_value=first(self.market_value, "value"),
+            market_value_ratio_pct=first(self.market_value, "ratio_pct"),
+            worst_market_value_change=first(shocked.sort("change"), "change"),
         )
 
     @cached_property
@@ -148,4 +186,8 @@ def measure(
     """A book on a curve for each currency, as a night with these `rate_risk` settings has it."""
     notes = Notes(assumptions=[*book.notes.assumptions], findings=[*book.notes.findings])
     context, _ = valuation_context(book, settings or RateRiskSettings(), notes, curves=curves)
+    for currency, curve in curves.items():
+        if 0 < max(map(abs, curve.rates_pct)) < 0.1:
+            notes.warn("rate_unit", f"No rate of the {currency} curve reaches 0.1%. Give percents.")
+    context = calibrate(book, context, notes).context
     return Measured(book, context, build_ladder(book.contracts, context), notes)

@@ -91,10 +91,7 @@ def unit_effects(
     effects = order.join(found, on="product", how="left", maintain_order="left").with_columns(
         pl.col(pl.Float64) * per_unit
     )
-    prices = [
-        min(-value - trade.accrued, trade.reported_price) if trade.action == "sell" else 1.0
-        for trade, value in zip(trades, effects["value"], strict=True)
-    ]
+    prices = [trade.price for trade in trades]
     return effects.with_columns(
         realised_gain=pl.Series(prices) - 1,
         cost=pl.Series(prices) * pl.Series([trade.cost_bp / 1e4 for trade in trades]),

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import inf
 
 import polars as pl
 
 from almanac import formatting as fmt
 from almanac.book.book import Book
+from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.terms import latest_date
-from almanac.dates import DAYS_A_YEAR, add_months
+from almanac.dates import add_months
 from almanac.market.curves import Curve
 from almanac.notes import Notes
 from almanac.proposals.trades import Trade
 from almanac.settings.optimisation import OptimisationSettings
+from almanac.valuation.prices import clean_values
 
 POOL_EDGES_YEARS = (1, 3, 5, 10, None)
 """What falls due within a year is left to mature."""
@@ -34,24 +35,16 @@ def weighted(value: pl.Expr) -> pl.Expr:
     return ((value * c.balance).sum() / c.balance.filter(value.is_not_null()).sum()).fill_nan(None)
 
 
-def sales(settings: OptimisationSettings, book: Book) -> Iterator[Trade]:
-    """Each product's securities in pools by time to maturity. A pool is sold pro rata."""
+def sales(settings: OptimisationSettings, book: Book, context: ValuationContext) -> Iterator[Trade]:
+    """Each product's securities in pools by time to maturity. A pool is sold pro rata.
+
+    Those that are pledged or held to maturity are not for sale.
+    """
     securities = sound(book) & (c.side == "asset") & (c.product_class == "investment")
-    price = c.fair_value / c.balance
-    # One price for a whole product, as in a call report, says nothing of its short and long ends.
-    own_price = ((pl.len() == 1) | (price.max() - price.min() > 1e-4)).over("product")
-    held = (
-        book.contracts.filter(securities)
-        .select(
-            "product",
-            "balance",
-            "rate_pct",
-            "maturity_date",
-            accrued=_accrued(book),
-            price=pl.when(own_price).then(price),
-        )
-        .collect()
-    )
+    pledged = book.contracts.filter(securities).group_by("product")
+    pledged_shares = dict(pledged.agg(weighted(c.pledged.fill_null(False))).collect().rows())
+    securities &= c.pledged.ne_missing(True) & c.accounting.ne_missing("htm")
+    held = clean_values(book.contracts.filter(securities).collect().lazy(), context)
     for start, end in pairwise(POOL_EDGES_YEARS):
         last = add_months(book.as_of, 12 * end) if end else latest_date(book.as_of)
         due = c.maturity_date.is_between(add_months(book.as_of, 12 * (start or 0)), last, "right")
@@ -62,37 +55,25 @@ def sales(settings: OptimisationSettings, book: Book) -> Iterator[Trade]:
             .agg(
                 c.balance.sum(),
                 rate_pct=weighted(c.rate_pct).fill_null(0.0),
-                accrued=weighted(c.accrued).fill_null(0.0),
-                price=weighted(c.price).fill_null(inf),
+                price=c.market_value.sum() / c.balance.sum(),
             )
         )
-        for product, balance, rate_pct, accrued, reported in pools.sort("product").iter_rows():
+        for product, balance, rate_pct, price in pools.sort("product").iter_rows():
             terms = book.terms(product)
             share_pct = _own_or(terms.saleable_pct, settings.saleable_pct)
+            free = min((1 - terms.encumbered_pct / 100) / (1 - pledged_shares[product]), 1)
             yield Trade(
                 "sell",
                 product,
                 f"Sell {fmt.words(product)} due {when}",
                 rate_pct,
-                capacity=balance * share_pct / 100 * (1 - terms.encumbered_pct / 100),
+                capacity=balance * share_pct / 100 * free,
                 pool=securities & due & (c.product == product),
                 pool_balance=balance,
-                accrued=accrued,
-                reported_price=reported,
+                price=price,
                 cost_bp=settings.dealing_cost_bp,
                 loss_pct=terms.expected_loss_pct or 0.0,
             )
-
-
-def _accrued(book: Book) -> pl.Expr:
-    """On a unit of principal, with coupons counted back from maturity."""
-    years_left = (c.maturity_date - book.as_of).dt.total_days() / 365.25
-    age = (book.as_of - c.start_date).dt.total_days() / DAYS_A_YEAR
-    amortises = c.amortization.is_in(["annuity", "linear", "balloon"]) | (c.instalment > 0)
-    months = pl.coalesce(c.payment_months, pl.when(amortises).then(1), c.reset_months, 12)
-    # A coupon within three days either way of today counts as just paid.
-    since = ((0.01 - years_left) % (months / 12) - 0.01).clip(0)
-    return c.rate_pct / 100 * pl.when(months > 0).then(pl.min_horizontal(since, age)).otherwise(age)
 
 
 def cash_trades(

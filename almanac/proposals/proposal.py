@@ -123,7 +123,7 @@ def _trades(
     curve = measured.context.curve(book.currency)
     offered = [
         *cash_trades(settings, book, curve, assets, notes),
-        *sales(settings, book),
+        *sales(settings, book, measured.context),
         *new_business(settings, book, curve),
         *market_trades(settings, curve, book.as_of),
     ]

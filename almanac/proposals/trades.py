@@ -26,7 +26,7 @@ _SIDES_AND_CLASSES: dict[Action, tuple[str, str]] = {
     "borrow": ("liability", "borrowing"),
     "swap": ("off_balance", "swap"),
 }
-_AMOUNTS = ("balance", "instalment", "balloon", "fair_value")
+_AMOUNTS = ("balance", "instalment", "balloon", "fair_value", "par", "accrued_interest")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +43,8 @@ class Trade:
     terms: dict[str, Any] = field(default_factory=dict)
     pool: pl.Expr | None = None
     pool_balance: float = 1.0
-    accrued: float = 0.0
-    """Interest accrued on one unit of a pool. It is in the model's value but not in the price."""
-    reported_price: float = inf
+    price: float = 1.0
+    """What a unit of balance fetches or costs, without accrued interest."""
     cost_bp: float = 0.0
     loss_pct: float = 0.0
     """The yearly credit loss on the contracts."""

@@ -16,9 +16,27 @@ Shift = Annotated[float, Field(ge=-5000, le=5000)]
 Tenor = Annotated[float, Field(ge=0, le=100)]
 
 
+class SCurve(Strict):
+    """The share prepaid in a year, against the loans' rate less the market's mortgage rate."""
+
+    low_pct: float = Field(5.0, ge=0, le=80)
+    """When refinancing would cost more."""
+    high_pct: float = Field(25.0, ge=0, le=80)
+    """When it would save much."""
+    midpoint_pct: float = Field(0.45, ge=-10, le=10)
+    """The saving, in points, at which the speed is halfway."""
+    steepness: float = Field(3.0, ge=0, le=10)
+    """k in 1 / (1 + exp(-k x (saving - midpoint)))."""
+
+
 class BehaviourTerms(Strict):
     prepayment_pct: float | None = Field(None, ge=0, le=100)
-    """The share of the balance that is prepaid in a year. Default: none."""
+    """A flat share of the balance that is prepaid in a year. Default: none, but for fixed-rate
+    mortgages and their securities, which follow `prepayment_curve`."""
+    prepayment_psa: float | None = Field(None, ge=0, le=1666)
+    """A speed that rises with age, in place of that: 100 reaches 6% a year in month 30."""
+    prepayment_curve: SCurve | None = None
+    """A speed that answers to rates, for fixed-rate contracts, in place of either."""
     early_redemption_pct: float | None = Field(None, ge=0, le=100)
     """The share of term deposits that is redeemed early, taken as overnight. Default: none."""
     deposit_category: DepositCategory | None = None
@@ -32,9 +50,22 @@ class BehaviourTerms(Strict):
     renewal_rate_pct: float | None = Field(None, ge=-20, le=1000)
     """Today's rate on new business, for interest income. Default: the product's average rate."""
     discount_spread_bp: float | None = Field(None, ge=-1000, le=5000)
-    """Added to the curve when this product is valued. Default: none."""
+    """Added to the curve when this product is valued. Default: none for `eve`; for market value,
+    what its offer rate or its recent deals imply."""
     has_value: bool | None = None
-    """false leaves a line out of economic value: goodwill, say, or a fair-value adjustment."""
+    """false leaves a line out of economic and market value. Default: true, unless its name shows
+    goodwill, or what the contracts already carry: accrued interest, a mark, deferred fees."""
+
+
+class HullWhite(Strict):
+    """The model behind the value of calls, puts, caps, floors and prepayment."""
+
+    volatility_pct: float = Field(1.0, ge=0, le=10)
+    """The yearly standard deviation of the short rate, in points. 0: options have no time value."""
+    mean_reversion: float = Field(0.03, ge=0.001, le=0.3)
+    """The yearly speed at which the short rate returns to its forward path."""
+    seed: int = Field(1, ge=0)
+    """Picks the paths on which prepayment and periodic caps are valued."""
 
 
 class Scenario(Strict):
@@ -48,6 +79,8 @@ class Scenario(Strict):
     """Nothing overnight, and growing as 1 - exp(-years / 4)."""
     points_bp: dict[Tenor, Shift] = {}
     """Shifts by tenor in years, with straight lines between them."""
+    indices_bp: dict[str, Shift] = {}
+    """Moves of named indices against the curve, for basis risk: {prime: -50}."""
     prepayment_multiplier: float = Field(1.0, ge=0, le=100)
     """Scales each product's prepayment."""
     redemption_multiplier: float = Field(1.0, ge=0, le=100)
@@ -73,6 +106,8 @@ class RateRiskSettings(Strict):
     """The age at which a curve draws a warning. A policy rate may be a year older."""
     flat_rates_pct: dict[Currency, Annotated[float, Field(ge=-20, le=200)]] = {}
     """A flat curve for each currency that has none. Default: from the book's own rates."""
+    hull_white: HullWhite = HullWhite()
+    """The model of rates under which options are valued."""
     deposit_category: DepositCategory = "retail_other"
     """For deposit products that name no category."""
     deposit_stable_share_pct: float = Field(70.0, ge=0, le=100)

@@ -31,9 +31,9 @@ def product_values(ladder: pl.DataFrame, context: ValuationContext, shocks: Shoc
 
 
 def economic_value(
-    book: Book, context: ValuationContext, shifts_bp: Sequence[float]
+    book: Book, context: ValuationContext, shifts_bp: Sequence[float], market: bool = False
 ) -> list[float]:
-    """EVE under each parallel shift, in the reporting currency."""
+    """EVE, or the market value of equity, under each parallel shift, in the reporting currency."""
     shifts = {repr(float(shift)): float(shift) for shift in shifts_bp}
     ladder = build_ladder(book.contracts, context, shifts)
     shocks = {
@@ -42,7 +42,7 @@ def economic_value(
     }
     values = product_values(ladder, context, shocks)
     sign = pl.when(pl.col("side") == "liability").then(-1).otherwise(1)
-    net = (sign * converted("value", book.fx)).sum()
+    net = (sign * converted("market_value" if market else "value", book.fx)).sum()
     return [values.filter(scenario=repr(float(bp))).select(net).item() for bp in shifts_bp]
 
 

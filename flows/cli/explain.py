@@ -6,14 +6,14 @@ import typer
 
 from flows.cli import common
 
-Figure = Literal["liquidity_gap", "repricing_gap", "eve"]
+Figure = Literal["liquidity_gap", "repricing_gap", "eve", "market_value"]
 
 
 def explain(
     figure: Annotated[Figure, typer.Argument(help="The table that holds the figure.")],
     item: Annotated[
         str | None,
-        typer.Argument(help="A gap's bucket, or a scenario of eve. Default for eve: base."),
+        typer.Argument(help="A gap's bucket, or a scenario of a value. Default for a value: base."),
     ] = None,
     product: Annotated[
         str | None, typer.Option(metavar="NAME", help="List the contracts of this product.")

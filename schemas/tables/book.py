@@ -64,7 +64,7 @@ class BalanceBreaks(Table, key="account_id currency"):
 
 
 class SecuritiesValue(Table, key="product currency"):
-    """Investments at book, at the modelled value and, where the files give it, as reported."""
+    """Investments at book, as `eve` models them, as reported, and at clean market value."""
 
     product: str
     currency: str
@@ -73,3 +73,5 @@ class SecuritiesValue(Table, key="product currency"):
     modelled_gain: float
     reported_value: float = pa.Field(nullable=True)
     reported_gain: float = pa.Field(nullable=True)
+    market_value: float
+    market_gain: float

@@ -23,6 +23,7 @@ class Ladder(Table, key="scenario currency side product product_class kind day")
     slotted: float
     income: float
     yearly_interest: float
+    market_value: float
 
 
 class LiquidityGap(Table, key="currency bucket"):
@@ -101,7 +102,56 @@ class ByScenario(Table, key="scenario currency", names="eve eve_standardised nii
     change: float
 
 
-class ByProduct(Table, key="scenario currency side product", names="eve_by_product nii_by_product"):
+class MarketValue(ByScenario, key="scenario currency"):
+    """`ratio_pct` is the market value of equity over that of the assets."""
+
+    ratio_pct: float = pa.Field(nullable=True)
+
+
+class MarketSpreads(Table, key="product currency kind"):
+    """What market value adds to the curve, for contracts that have no price."""
+
+    product: str
+    currency: str
+    kind: str = pa.Field(isin=["fixed", "floating"])
+    spread_bp: float
+    source: str
+
+
+class MarketDurations(Table, key="currency side product"):
+    """As `durations`, of market value."""
+
+    side: str
+    product: str
+    currency: str
+    balance: float
+    rate_pct: float = pa.Field(nullable=True)
+    value: float
+    duration_years: float = pa.Field(nullable=True)
+    convexity: float = pa.Field(nullable=True)
+    dv01: float
+
+
+class PriceChecks(Table, key=""):
+    """Each reported price beside the model's at its product's spread: clean, for 100 of par."""
+
+    id: str = pa.Field(nullable=True)
+    product: str
+    currency: str
+    par: float
+    price: float
+    model_price: float
+    spread_bp: float
+    far: bool
+    file: str = pa.Field(nullable=True)
+    line: pl.Int64 = pa.Field(nullable=True)
+
+
+class ByProduct(
+    Table,
+    key="scenario currency side product",
+    names="eve_by_product nii_by_product market_value_by_product option_values",
+):
     """Each product's contribution: a liability's is negative."""
 
     scenario: str
@@ -166,3 +216,4 @@ class ProductBehaviour(Table, key="product", names="behaviour"):
     life_capped: bool = pa.Field(nullable=True)
     prepayment_pct: float
     early_redemption_pct: float
+    prepayment_model: str = pa.Field(nullable=True)

@@ -54,7 +54,9 @@ class LimitsTable(Table, key="name", names="limits"):
 class Changes(Table, key="measure item"):
     """Earlier + the five parts = current, for each scenario or bucket."""
 
-    measure: str = pa.Field(isin=["eve_change", "liquidity_gap", "repricing_gap"])
+    measure: str = pa.Field(
+        isin=["market_value", "market_value_change", "eve_change", "liquidity_gap", "repricing_gap"]
+    )
     item: str
     currency: str
     earlier: float

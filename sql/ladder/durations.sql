@@ -12,7 +12,7 @@ WITH shifted AS (
         sum(value) FILTER (scenario = '+1bp') AS up,
         sum(value) FILTER (scenario = '-1bp') AS down,
         -- A swap is worth about nothing, so a sensitivity relative to its value means nothing.
-        if(side = 'off_balance', NULL, nullif(base, 0)) AS market_value
+        if(side = 'off_balance', NULL, nullif(base, 0)) AS divisor
     FROM amounts
     GROUP BY currency, side, product
 )
@@ -23,9 +23,9 @@ SELECT
     balance,
     100 * yearly_interest / nullif(balance, 0) AS rate_pct,
     base AS value,
-    (down - up) / 2e-4 / market_value AS duration_years,
-    (up + down - 2 * base) / 1e-8 / market_value AS convexity,
-    coalesce(time_weighted_value, 0) / market_value AS macaulay_years,
+    (down - up) / 2e-4 / divisor AS duration_years,
+    (up + down - 2 * base) / 1e-8 / divisor AS convexity,
+    coalesce(time_weighted_value, 0) / divisor AS macaulay_years,
     if(side = 'liability', down - up, up - down) / 2 AS dv01,
     if(side = 'liability', 2 * base - up - down, up + down - 2 * base) AS dv01_change
 FROM shifted

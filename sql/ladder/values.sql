@@ -9,7 +9,8 @@ SELECT
     sum(yearly_interest) AS yearly_interest,
     fsum(valued * coalesce(discount, 1)) AS value,
     sum(valued * discount * day / 365) AS time_weighted_value,
-    sum(slotted * coalesce(midpoint, 1)) AS midpoint_value
+    sum(slotted * coalesce(midpoint, 1)) AS midpoint_value,
+    fsum(market_value) AS market_value
 FROM ladder
 LEFT JOIN factors USING (scenario, currency, day)
 WHERE side <> 'equity' AND ladder.scenario <> 'contractual'

@@ -37,7 +37,7 @@ def explain_changes(
     eve, liquidity, repricing = (
         earlier.read(name) for name in ("eve", "liquidity_gap", "repricing_gap")
     )
-    published = figures(eve, liquidity, repricing, book.fx)
+    published = figures(eve, liquidity, repricing, book.fx, earlier.table("market_value"))
     traded = trades is not None or not _only_markets_moved(run.workspace, run.as_of, earlier)
     with TemporaryDirectory(dir=run.folder) as folder:
         today = _under_earlier_settings(run, measured.book, earlier.settings, trades, Path(folder))

@@ -15,6 +15,7 @@ from tasks.store.results import Results
 
 _PRODUCT = ["side", "product", "currency"]
 _CONTRACT = [*_PRODUCT, "id", "file", "line", "balance"]
+_VALUES = {"eve": "Economic value", "market_value": "Market value"}
 _NOISE = 1e-9
 """Of the gross amounts: a difference below this is the rounding of floating point."""
 
@@ -30,7 +31,8 @@ def explain(
 ) -> tuple[str, pl.DataFrame]:
     """A title, and rows whose `amount` adds up to a bucket's gap or a scenario's change in value.
 
-    `figure` is `liquidity_gap`, `repricing_gap` or `eve`, and `item` the bucket or the scenario.
+    `figure` is `liquidity_gap`, `repricing_gap`, `eve` or `market_value`, and `item` the bucket
+    or the scenario.
     """
     book, context = reopen(results)
     row = _published_row(results, figure, item, currency)
@@ -60,7 +62,7 @@ def _published_row(results: Results, figure: str, item: str | None, currency: st
     table = results.read(figure)
     whole = TOTAL if TOTAL in table["currency"] else table["currency"][0]
     table = table.filter(currency=_choose(currency or whole, table["currency"], "currency"))
-    if figure == "eve":
+    if figure in _VALUES:
         return table.filter(
             scenario=_choose(item or BASE, table["scenario"], "scenario")
         ).to_dicts()[0]
@@ -86,11 +88,15 @@ def _trace(
     book: Book, context: ValuationContext, figure: str, row: dict
 ) -> tuple[str, float, pl.DataFrame]:
     """The figure's name and published amount, and each contract's part in its own currency."""
-    if figure == "eve":
+    if figure in _VALUES:
         scenario = row["scenario"]
         column = "value" if scenario == BASE else "change"
-        name = "Economic value" if scenario == BASE else f"Change in economic value, {scenario}"
-        values = values_by_contract(book.contracts, context, scenario)
+        name = (
+            _VALUES[figure]
+            if scenario == BASE
+            else f"Change in {_VALUES[figure].lower()}, {scenario}"
+        )
+        values = values_by_contract(book.contracts, context, scenario, market=figure != "eve")
         return name, row[column], values.select(*_CONTRACT, amount=column)
     gaps = gap_by_contract(book.contracts, context, figure, row["first_day"], row["last_day"])
     return (

@@ -3,10 +3,8 @@
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.book import Book
 from almanac.liquidity import Liquidity
 from almanac.liquidity.bank import WEIGHTS
-from almanac.liquidity.categories import UNCLASSIFIED
 from almanac.liquidity.holdings import STRESS_DAYS
 from almanac.liquidity.rbi import rbi_statement
 from almanac.measures import Measured
@@ -17,12 +15,6 @@ from schemas.outcome import Headline, Outcome
 from schemas.run import Run
 from schemas.tables import checked
 from tasks.store.config import read_model
-
-_WORST_TREATMENT = {
-    "asset": "not liquid, no inflow, funded in full",
-    "liability": "all that is undated or due within 30 days leaves",
-    "off_balance": "drawn in full",
-}
 
 
 def liquidity_of(run: Run, measured: Measured) -> Liquidity:
@@ -62,7 +54,8 @@ def measure_liquidity(run: Run, measured: Measured) -> Outcome:
             f"{fmt.amount(cash, book.currency)} of assumed cash, so they may be far too good. Load "
             "the bank's cash and securities as positions.",
         )
-    _note_unclassified(lines.filter(category=UNCLASSIFIED), liquidity.unclassified_pct, book, notes)
+    notes.assumptions.extend(liquidity.notes.assumptions)
+    notes.findings.extend(liquidity.notes.findings)
     _note_method(settings, liquidity.rules, notes)
     tables = checked(
         liquidity_ratios=liquidity.by_currency(),
@@ -79,34 +72,6 @@ def measure_liquidity(run: Run, measured: Measured) -> Outcome:
     return Outcome("liquidity", tables, headlines=tuple(headlines)).noting(notes)
 
 
-def _note_unclassified(lines: pl.DataFrame, share_pct: float, book: Book, notes: Notes) -> None:
-    if lines.is_empty():
-        return
-    names = lines.sort(pl.col("balance").abs(), descending=True)["product"].to_list()
-    largest = [*map(fmt.words, names[:5])] + ([f"{len(names) - 5} more"] if len(names) > 5 else [])
-    notes.warn(
-        "unclassified_liquidity",
-        f"{fmt.percent(share_pct)} of the book has no liquidity category "
-        f"({fmt.listing(largest)}) and is treated at its worst, which lowers the LCR, the NSFR "
-        "and the survival horizon. Set products.<name>.liquidity_category.",
-        len(names),
-    )
-    for side, product, balance in lines.select("side", "product", "balance").rows():
-        setting = f"products.{product}.liquidity_category"
-        notes.assume(
-            f"Liquidity category of {fmt.words(product)}",
-            f"The worst: {_WORST_TREATMENT[side]}",
-            f"{fmt.amount(balance, book.currency)} has no category.",
-            setting,
-        )
-        if book.terms(product).liquidity_category:
-            notes.warn(
-                "liquidity_category",
-                f"{setting} names a category that the rules do not have for the "
-                f"{fmt.words(side)} side. That part counts as unclassified.",
-            )
-
-
 def _note_method(settings: LiquiditySettings, rules: LiquidityRules, notes: Notes) -> None:
     name, first = next(iter(settings.runs.items()))
     pace = f"{first.severity:.0%} of the LCR's run-off rates"
@@ -121,8 +86,8 @@ def _note_method(settings: LiquiditySettings, rules: LiquidityRules, notes: Note
     )
     notes.assume(
         "Market value of securities",
-        "Their fair_value where a whole product has one, else their payments discounted",
-        "Unless it is set, a credit spread over the curve counts only through the haircuts.",
+        "Their fair_value, else their payments discounted at the product's market spread",
+        "The files hold no bid prices.",
         "products.<name>.discount_spread_bp",
     )
     notes.assume(

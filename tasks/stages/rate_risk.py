@@ -12,6 +12,7 @@ from almanac.cashflows.ladder import build_ladder
 from almanac.errors import MissingDataError
 from almanac.formatting import Unit
 from almanac.market.fx import TOTAL
+from almanac.market.quotes import earlier_curves
 from almanac.measures import Measured
 from almanac.measures.assumptions import valuation_context
 from almanac.notes import Notes
@@ -19,6 +20,7 @@ from almanac.queries import query
 from almanac.rules.rate_risk import Rules
 from almanac.rules.selection import RuleSets
 from almanac.settings import RateRiskSettings
+from almanac.valuation.spreads import calibrate
 from schemas.outcome import Headline, Outcome
 from schemas.run import Run
 from schemas.tables import checked
@@ -32,11 +34,14 @@ _SHOWN_YEARS = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30])
 _TABLES = (
     *("liquidity_gap", "repricing_gap", "duration_gap", "eve", "nii", "eve_standardised"),
     *("eve_estimates", "key_rates", "durations", "eve_by_product", "nii_by_product"),
-    "outlier_tests",
+    *("outlier_tests", "market_value", "market_value_by_product", "market_durations"),
 )
 _HEADLINES: dict[str, tuple[str, Unit]] = {
+    "market_value": ("Market value of equity", "amount"),
+    "market_value_ratio_pct": ("Market value over that of assets", "pct"),
+    "worst_market_value_change": ("Worst change in market value", "amount"),
     "duration_gap_years": ("Duration gap", "years"),
-    "eve": ("Economic value of equity", "amount"),
+    "eve": ("Economic value of equity, risk-free", "amount"),
     "worst_eve_change": ("Worst change in economic value", "amount"),
     "worst_eve_loss_pct": ("Worst loss of value over Tier 1", "pct"),
     "nii": ("Net interest income, 12 months", "amount"),
@@ -52,9 +57,18 @@ def load_context(
     settings, notes = run.settings.rate_risk, Notes()
     with connect(run.workspace) as connection:
         quotes = query(connection, "latest_curves", as_of=book.as_of, currency=book.currency)
+        index_rates = query(
+            connection, "latest_index_rates", as_of=book.as_of, currency=book.currency
+        )
     own = own_rules(run.workspace, settings)
     context, behaviour = valuation_context(
-        book, settings, notes, quotes=quotes, estimates=estimates or {}, own_rules=own
+        book,
+        settings,
+        notes,
+        quotes=quotes,
+        index_rates=index_rates,
+        estimates=estimates or {},
+        own_rules=own,
     )
     held = book.contracts.select(pl.col("currency").unique()).collect(engine="streaming")
     curves = [
@@ -65,8 +79,22 @@ def load_context(
         for years, rate_pct in zip(_SHOWN_YEARS, shock.apply(today, _SHOWN_YEARS), strict=True)
     ]
     tables = checked(yield_curves=curves, behaviour=behaviour.rows)
-    state = {_SAVED_CONTEXT: context.model_dump_json().encode()}
-    return context, Outcome("basis", tables, state=state).noting(notes)  # Its released name.
+    return context, Outcome("basis", tables).noting(notes)  # Its released name.
+
+
+def calibrate_spreads(
+    run: Run, book: Book, context: ValuationContext
+) -> tuple[ValuationContext, Outcome]:
+    """The context with each product's market spread, from the bank's prices, offers and deals."""
+    known, notes = {"as_of": book.as_of, "currency": book.currency}, Notes()
+    with connect(run.workspace) as connection:
+        quotes = query(connection, "recent_curves", **known)
+        rates = query(connection, "latest_index_rates", **known)
+    earlier = earlier_curves(quotes, run.settings.rate_risk)
+    found = calibrate(book, context, notes, earlier, rates)
+    state = {_SAVED_CONTEXT: found.context.model_dump_json().encode()}
+    tables = checked(market_spreads=found.spreads)
+    return found.context, Outcome("spreads", tables, state=state).noting(notes)
 
 
 def project(book: Book, context: ValuationContext) -> pl.DataFrame:
@@ -80,6 +108,8 @@ def measure(
     """Every table and headline of interest-rate risk, and the liquidity gap."""
     measured, notes = Measured(book, context, checked(ladder=ladder)["ladder"]), Notes()
     tables = {name: getattr(measured, name) for name in _TABLES}
+    if measured.option_values is not None:
+        tables["option_values"] = measured.option_values
     if ladder["currency"].n_unique() == 1:
         tables |= {n: t.remove(currency=TOTAL) for n, t in tables.items() if "currency" in t}
     if book.capital <= 0:

@@ -30,7 +30,7 @@ def stress_bank(run: Run, measured: Measured) -> Outcome:
     """Scenarios and sweeps on the calibrated model; reverse stress on the contracts themselves."""
     bank = calibrate(measured, run.settings.optimisation, run.settings.stress.volatility_pct)
     shocks_bp = breaking_shocks_bp(
-        lambda shifts: economic_value(measured.book, measured.context, shifts)
+        lambda shifts: economic_value(measured.book, measured.context, shifts, market=True)
     )
     runs_pct = liquidity_of(run, measured).breaking_runs_pct()
     reverse, headlines = _reverse_stress(*runs_pct, shocks_bp)
@@ -141,7 +141,7 @@ def _reverse_stress(
     """The table and the headlines of the four reverse tests."""
     rise_bp, fall_bp = shocks_bp
     run = "Share of deposits that, leaving over 30 days, empties"
-    shock = "that wipes out economic equity; searched to"
+    shock = "that wipes out the market value of equity; searched to"
     tests = [
         ("run_on_cash", cash_run_pct, "pct", f"{run} cash"),
         ("run_after_sales", run_pct, "pct", f"{run} cash and saleable securities"),

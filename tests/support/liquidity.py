@@ -47,6 +47,7 @@ def measure_files(run, paths=(), deposits=None):
     load_files(run.workspace, run.settings, paths)
     book, _ = build_book(run)
     context, _ = rate_risk.load_context(run, book, deposits)
+    context, _ = rate_risk.calibrate_spreads(run, book, context)
     ladder = rate_risk.project(book, context)
     return rate_risk.measure(book, context, ladder)[0]
 

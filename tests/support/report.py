@@ -51,9 +51,10 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
     with staged(workspace, settings, "nightly", as_of) as run:
         book, balances = build_book(run)
         context, market = rate_risk.load_context(run, book)
+        context, spreads = rate_risk.calibrate_spreads(run, book, context)
         ladder = rate_risk.project(book, context)
         measured, risk = rate_risk.measure(book, context, ladder)
-        yield run, measured, [review_loads(run, loaded), balances, market, risk]
+        yield run, measured, [review_loads(run, loaded), balances, market, spreads, risk]
 
 
 def published(folder, files, as_of=YEAR_END, extra=(), **settings):

@@ -54,7 +54,7 @@ def disclose(proposed: Proposed, proof: pl.DataFrame, notes: Notes) -> None:
         reason = "The committee's amber levels, or today's figure where that is to get no worse"
         notes.assume("proposal_limits", "; ".join(limits), reason, "optimisation.limits")
     if any(trade.action == "sell" for trade in trades):
-        value = "the modelled value less accrued interest, or the reported fair value if lower"
+        value = "market value less accrued interest: the reported fair value where there is one"
         reason = "The files hold no bid prices"
         notes.assume("proposal_sale_prices", value, reason, "products.<name>.discount_spread_bp")
     _note_new_business(figures.book, trades, notes)

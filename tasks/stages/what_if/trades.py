@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from almanac.book.balancing import settlement
+from almanac.book.holdings import at_cost
 from almanac.errors import InputError
 from schemas.settings import Settings
 from tasks.inputs.readers import read_file
@@ -22,6 +23,7 @@ def read_trades(path: Path, settings: Settings, published: Results) -> pl.DataFr
         pl.col("currency").fill_null(published.currency),
         file=pl.lit(path.name),
     )
+    trades = at_cost(trades, published.as_of)
     return pl.concat(
         [trades, settlement(trades, published.scan("contracts"))], how="diagonal_relaxed"
     )

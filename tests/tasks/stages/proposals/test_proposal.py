@@ -37,6 +37,7 @@ NO_TRADING = dict.fromkeys(("turnover_pct", "swap_capacity_pct", "borrowing_capa
 def measured_book(run):
     book, _ = build_book(run)
     context, _ = rate_risk.load_context(run, book)
+    context, _ = rate_risk.calibrate_spreads(run, book, context)
     ladder = rate_risk.project(book, context)
     return rate_risk.measure(book, context, ladder)[0]
 

@@ -1,0 +1,135 @@
+"""Prepayment that depends on a cohort's age (PSA) and on its coupon against market rates."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from almanac.amounts import Floats
+from almanac.market.hull_white import Paths
+from almanac.names import mentions
+from almanac.settings.rate_risk import SCurve
+
+SEASONED_MONTHS = 30
+"""The age at which loans reach their full speed."""
+_PSA_PCT = 6.0
+_FASTEST = 0.8
+"""The most that is prepaid in a year on an S-curve."""
+
+_ABOVE, _BELOW = (
+    tuple(np.cumprod([1, *((k - 4) * (k - 4 - p) / (k - 8) / (k + 1) for k in range(4))])[::-1])
+    for p in (1 / 12, -1 / 12)
+)
+"""The Pade approximant of order 4. It is within 1e-6 up to 60% a year."""
+
+_MORTGAGES = r"mortgages?|residential|(home|housing) loans?|1 4 family"
+_SECURITIES = r"r?mbs|pass ?thr(ough|u)s?|cmos?|remics?|mortgage (backed|securit\w+)"
+_OTHERS = r"commercial|cre|multi ?family|covered|servicing|construction|reverse|warehouse|equity"
+
+
+class Cohort(NamedTuple):
+    """Loans that prepay alike."""
+
+    rate_pct: float = 0.0
+    age_months: int = SEASONED_MONTHS
+
+
+@dataclass(frozen=True)
+class Survival:
+    """By scenario and day: the share of contracts that pay, and that then end early."""
+
+    alive: Floats
+    ending: Floats
+
+    @classmethod
+    def of(cls, left: Floats) -> "Survival":
+        """From the share that is left at the end of each day."""
+        alive = np.concatenate([left[..., :1], left[..., :-1]], axis=-1)
+        return cls(alive, alive - left)
+
+    @classmethod
+    def monthly(cls, before: Floats, after: Floats, ends: np.ndarray, length: int) -> "Survival":
+        """From the shares just before and after the prepayments on `ends`, which start at day 0."""
+        days = np.arange(length)
+        month = ends.searchsorted(days).clip(1)
+        opening = after[:, month - 1]
+        elapsed = (days - ends[month - 1]) / (ends[month] - ends[month - 1])
+        ending = np.zeros_like(opening)
+        ending[:, ends[ends < length]] = (before - after)[:, ends < length]
+        return cls(opening + (before[:, month] - opening) * elapsed, ending)
+
+    def flows(self, due: Floats, owed: Floats) -> Floats:
+        """Daily flows, where a contract that ends early pays what it still owes that evening."""
+        return self.alive * due + self.ending * owed
+
+
+def is_mortgage_security(product: str) -> bool:
+    return mentions(product, _SECURITIES) and not mentions(product, _OTHERS)
+
+
+def is_mortgage(product: str, product_class: str) -> bool:
+    """Whether a name stands for loans on homes, or for securities that pass them through."""
+    if product_class == "investment":
+        return is_mortgage_security(product)
+    named = mentions(product, _MORTGAGES) and not mentions(product, _OTHERS)
+    return product_class == "loan" and named
+
+
+def seasoning(age_months: int, months: int) -> Floats:
+    """The share of its full speed that a cohort has in each month from the first."""
+    return np.minimum((age_months + np.arange(1, months + 1)) / SEASONED_MONTHS, 1)
+
+
+def psa_left(psa: Floats, age_months: int, months: int) -> Floats:
+    """The share left after each month from month 0, with a row for each speed."""
+    yearly = np.outer(psa / 100 * _PSA_PCT / 100, seasoning(age_months, months)).clip(max=1)
+    return np.cumprod(np.pad((1 - yearly) ** (1 / 12), ((0, 0), (1, 0)), constant_values=1), axis=1)
+
+
+def curve_left(
+    curve: SCurve, cohort: Cohort, market_pct: Floats, scale: Floats, pull: Floats, paths: Paths
+) -> tuple[Floats, Floats]:
+    """The weighted share left just before and after each month's prepayments, by scenario.
+
+    `market_pct` is the mortgage rate by scenario at the start of each month, and `scale` each
+    scenario's multiplier. `pull` is `path_pull` for the same paths.
+    """
+    months = market_pct.shape[1]
+    exponent = -curve.steepness * (cohort.rate_pct - market_pct - curve.midpoint_pct)
+    speed = np.outer(scale, seasoning(cohort.age_months, months))
+    low, rise = curve.low_pct / 100, (curve.high_pct - curve.low_pct) / 100
+    return _left(np.exp(exponent.clip(-200, 200)), low * speed, rise * speed, pull, paths.weights)
+
+
+def path_pull(curve: SCurve, moves_pct: Floats) -> Floats:
+    """What the move of the mortgage rate on each path does to the S-curve's exponential."""
+    return np.exp((curve.steepness * moves_pct).clip(-200, 200))
+
+
+@njit(nogil=True, cache=True, error_model="numpy", fastmath=True)
+def _left(
+    odds: Floats, low: Floats, rise: Floats, pull: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
+    scenarios, months = odds.shape
+    before, after = np.ones((scenarios, months + 1)), np.ones((scenarios, months + 1))
+    for s in range(scenarios):
+        left = np.ones(pull.shape[1])
+        for m in range(months):
+            opening = closing = 0.0
+            odd, least, more = odds[s, m], low[s, m], rise[s, m]
+            for p in range(len(left)):
+                opening += weights[m + 1, p] * left[p]
+                left[p] *= _monthly(min(least + more / (1 + odd * pull[m, p]), _FASTEST))
+                closing += weights[m + 1, p] * left[p]
+            before[s, m + 1], after[s, m + 1] = opening, closing
+    return before, after
+
+
+@njit(inline="always", fastmath=True, error_model="numpy")
+def _monthly(yearly: float) -> float:
+    """(1 - yearly)^(1/12), as a ratio of polynomials that the processor can vectorise."""
+    above = below = 0.0
+    for k in range(len(_ABOVE)):
+        above, below = above * yearly + _ABOVE[k], below * yearly + _BELOW[k]
+    return above / below

@@ -1,0 +1,54 @@
+"""Balances without payment dates: those on call, which run off as they behave, and the undated."""
+
+import numpy as np
+import polars as pl
+
+from almanac.amounts import Floats
+from almanac.behaviour import Behaviour
+from almanac.behaviour.model import RunOff
+from almanac.cashflows.outlook import Group, Outlook
+from almanac.dates import DAYS_A_YEAR
+from almanac.market.indices import index_name
+
+c = pl.col
+
+
+def rate_on_call() -> pl.Expr:
+    """The rate of a balance without payment dates. Equity and bad debts earn nothing."""
+    idle = (c.side == "equity") | (
+        (c.side == "asset") & (c.matured | (c.status == "non_performing"))
+    )
+    return pl.when(idle).then(0.0).otherwise("rate_pct").fill_null(0.0)
+
+
+def run_off(group: Group, outlook: Outlook, contractual: bool) -> RunOff:
+    """Cash is in hand. Another balance that keeps to its contract leaves on the next day."""
+    behaviour = Behaviour() if contractual else outlook.behaviour(group)
+    return behaviour.run_off(outlook.context.as_of, 0 if group.product_class == "cash" else 1)
+
+
+def unit_values(group: Group, outlook: Outlook, matured: bool, market: bool) -> Floats:
+    """By scenario, the value of a balance of 1 and of a year's interest of 1 on it."""
+    days, flows = np.zeros(1, int), np.array([[1.0 * (group.side != "equity")], [0.0]])
+    if group.kind == "open":
+        leaves = run_off(group, outlook, matured)
+        days, flows = leaves.days, np.array([leaves.repricing, leaves.interest(leaves.repricing)])
+    further = outlook.behaviour(group).spread_discount(days)
+    if market:
+        further = outlook.market_discount(group, days)
+    return (outlook.discounts_on(days) * further) @ flows.T
+
+
+def income(group: Group, outlook: Outlook, matured: bool, rows: pl.DataFrame) -> Floats:
+    """By scenario, twelve months' interest on a `balance` held constant, from its `rate_pct`."""
+    balances, rates_pct = rows["balance"].to_numpy(), rows["rate_pct"].to_numpy()
+    context = outlook.context
+    years = context.horizon_days / DAYS_A_YEAR
+    if group.kind == "undated":
+        return np.full(len(outlook.shocks), balances @ rates_pct / 100 * years)
+    behaviour = Behaviour() if matured else outlook.behaviour(group)
+    index = index_name(group.product, rows["index"][0])
+    moves_pct = context.rate_moves_pct(group.currency, outlook.shocks)[:, 0]
+    moves_pct += [shock.index_move_pct(index) for shock in outlook.shocks]
+    rates = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct]) / 100
+    return (balances * rates).sum(axis=1) * years

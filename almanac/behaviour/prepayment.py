@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from almanac.amounts import Floats
-from almanac.market.hull_white import Paths
+from almanac.market.hull_white import Grid
 from almanac.names import mentions
 from almanac.settings.rate_risk import SCurve
 
@@ -88,41 +88,49 @@ def psa_left(psa: Floats, age_months: int, months: int) -> Floats:
 
 
 def curve_left(
-    curve: SCurve, cohort: Cohort, market_pct: Floats, scale: Floats, pull: Floats, paths: Paths
+    curve: SCurve, cohort: Cohort, market_pct: Floats, scale: Floats, grid: Grid, loading: float
 ) -> tuple[Floats, Floats]:
-    """The weighted share left just before and after each month's prepayments, by scenario.
+    """The share left just before and after each month's prepayments, as value weighs it.
 
-    `market_pct` is the mortgage rate by scenario at the start of each month, and `scale` each
-    scenario's multiplier. `pull` is `path_pull` for the same paths.
+    `market_pct` is the mortgage rate by scenario at the start of each month, when the grid's state
+    is zero; a unit of state adds `loading` to it. `scale` is each scenario's multiplier.
     """
-    months = market_pct.shape[1]
-    exponent = -curve.steepness * (cohort.rate_pct - market_pct - curve.midpoint_pct)
-    speed = np.outer(scale, seasoning(cohort.age_months, months))
+    speed = np.outer([0, *scale], seasoning(cohort.age_months, market_pct.shape[1]))
+    saving_pct = cohort.rate_pct - np.vstack([market_pct[0], market_pct]) - curve.midpoint_pct
+    odds = np.exp((-curve.steepness * saving_pct).clip(-200, 200))
+    pull = np.exp((curve.steepness * 100 * loading * grid.states).clip(-200, 200))
     low, rise = curve.low_pct / 100, (curve.high_pct - curve.low_pct) / 100
-    return _left(np.exp(exponent.clip(-200, 200)), low * speed, rise * speed, pull, paths.weights)
-
-
-def path_pull(curve: SCurve, moves_pct: Floats) -> Floats:
-    """What the move of the mortgage rate on each path does to the S-curve's exponential."""
-    return np.exp((curve.steepness * moves_pct).clip(-200, 200))
+    before, after = _left(odds, low * speed, rise * speed, pull, grid.bands)
+    # Over a first row that never prepays, so that a flow with no option is priced exactly.
+    return before[1:] / before[0], after[1:] / after[0]
 
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath=True)
 def _left(
-    odds: Floats, low: Floats, rise: Floats, pull: Floats, weights: Floats
+    odds: Floats, low: Floats, rise: Floats, pull: Floats, bands: Floats
 ) -> tuple[Floats, Floats]:
-    scenarios, months = odds.shape
+    """Carries forward the price of each state, with and without the month's prepayments."""
+    (scenarios, months), (width, count) = odds.shape, bands.shape
     before, after = np.ones((scenarios, months + 1)), np.ones((scenarios, months + 1))
+    onward, going_on = np.zeros(count + width - 1), np.zeros(count + width - 1)
+    for k in range(width):
+        onward[k : k + count] += bands[k]
+    reach = onward[width // 2 :]
     for s in range(scenarios):
-        left = np.ones(pull.shape[1])
+        prices = np.zeros(count)
+        prices[count // 2] = 1.0
         for m in range(months):
-            opening = closing = 0.0
-            odd, least, more = odds[s, m], low[s, m], rise[s, m]
-            for p in range(len(left)):
-                opening += weights[m + 1, p] * left[p]
-                left[p] *= _monthly(min(least + more / (1 + odd * pull[m, p]), _FASTEST))
-                closing += weights[m + 1, p] * left[p]
-            before[s, m + 1], after[s, m + 1] = opening, closing
+            odd, least, more, opening = odds[s, m], low[s, m], rise[s, m], 0.0
+            staying = going_on[width // 2 :]
+            for j in range(count):
+                opening += prices[j] * reach[j]
+                staying[j] = prices[j] * _monthly(min(least + more / (1 + odd * pull[j]), _FASTEST))
+                prices[j] = 0.0
+            for k in range(width):
+                band, origins = bands[k], going_on[k:]
+                for j in range(count):
+                    prices[j] += band[j] * origins[j]
+            before[s, m + 1], after[s, m + 1] = opening, prices.sum()
     return before, after
 
 

@@ -11,6 +11,7 @@ from almanac.book.accounts import account_contracts
 from almanac.book.balancing import ROUNDING_SHARE, closing_lines, tier1_capital, total
 from almanac.book.book import MONEY, Book, Draft
 from almanac.book.checks import open_contracts
+from almanac.book.holdings import undrawn_lines, with_pledges
 from almanac.book.loans import loan_contracts
 from almanac.book.positions import to_contracts
 from almanac.book.rates import StandInRates
@@ -39,13 +40,15 @@ def book_of(
     """
     draft, fx = Draft(as_of, currency, BookSettings(), products), {**fx, currency: 1.0}
     rows = to_contracts(open_contracts(contracts, draft, fx), draft)
+    rows = pl.concat([rows, undrawn_lines(rows)])
     warn_of_unused_terms(draft, set(rows["product"]))
     for foreign in set(rows["currency"]) - fx.keys():
         raise MissingDataError(f"There is no exchange rate for {foreign}. Give it in fx.")
     lines = add_up(rows, fx)
     if not _balances(lines):
         draft.warn("balance_sheet", "Assets do not equal liabilities plus equity.")
-    return Book(as_of, currency, rows.lazy(), fx, tier1_capital(draft, lines), products, draft)
+    capital = tier1_capital(draft, lines)
+    return with_pledges(Book(as_of, currency, rows.lazy(), fx, capital, products, draft))
 
 
 def assemble(

@@ -25,6 +25,23 @@ def at_cost(trades: pl.DataFrame, as_of: date) -> pl.DataFrame:
     )
 
 
+def undrawn_lines(contracts: pl.DataFrame) -> pl.DataFrame:
+    """A commitment off the balance sheet for each asset with an `undrawn` amount."""
+    kept = ("id", "currency", "maturity_date", "file", "line")
+    lines = (
+        contracts.lazy()
+        .filter(c.undrawn > 0, c.side == "asset")
+        .select(
+            *kept,
+            side=pl.lit("off_balance"),
+            product="undrawn_" + c.product,
+            product_class=pl.lit("commitment"),
+            balance=c.undrawn,
+        )
+    )
+    return pl.concat([contracts.clear(), lines.collect()], how="diagonal")
+
+
 def with_pledges(book: Book) -> Book:
     """A product's `encumbered_pct` is at least the share of it that is marked as pledged."""
     balance = converted("balance", book.fx)
@@ -39,22 +56,26 @@ def with_pledges(book: Book) -> Book:
     return replace(book, products=products)
 
 
-def with_schedules(contracts: pl.LazyFrame, payments: pl.DataFrame, notes: Notes) -> pl.LazyFrame:
+def with_schedules(contracts: pl.LazyFrame, payments: pl.DataFrame) -> pl.LazyFrame:
     """Give each contract the rows of `id, date, principal, interest` that bear its id."""
     if payments.is_empty():
         return contracts
-    own = (
-        payments.sort("date")
-        .group_by("id")
-        .agg(schedule=pl.struct("date", "principal", "interest"))
-    )
-    counts = (
-        contracts.select("id").join(own.lazy(), on="id", how="semi").group_by("id").len().collect()
-    )
-    if unknown := own.height - counts.height:
-        notes.inform("unused_schedules", f"Schedules of no open contract: {unknown:,}.", unknown)
+    rows = pl.struct("date", "principal", "interest")
+    own = payments.sort("date").group_by("id").agg(schedule=rows).cast({"schedule": SCHEDULE})
+    joined = contracts.join(own.lazy(), on="id", how="left", maintain_order="left")
+    return joined.with_columns(schedule=pl.when(c.product_class != "commitment").then("schedule"))
+
+
+def check_schedules(contracts: pl.LazyFrame, payments: pl.DataFrame, notes: Notes) -> None:
+    """Warn of schedules that fit no contract, or more than one."""
+    if payments.is_empty():
+        return
+    ids = payments["id"].unique()
+    held = contracts.filter(c.id.is_in(ids.implode()), c.product_class != "commitment")
+    counts = held.group_by("id").len().collect()
+    if unused := len(ids) - counts.height:
+        message = f"Schedules whose id no open contract bears: {unused:,}. Check their ids."
+        notes.warn("unused_schedules", message, unused)
     if shared := counts.filter(c.len > 1).height:
         message = f"Schedules that several contracts of one id each follow: {shared:,}."
         notes.warn("shared_schedules", f"{message} Give each contract an id of its own.", shared)
-    schedules = own.lazy().cast({"schedule": SCHEDULE})
-    return contracts.join(schedules, on="id", how="left", maintain_order="left")

@@ -147,7 +147,7 @@ def _exercise(
 ) -> None:
     """Add the gain from exercising: the holder's put with sign 1, the borrower's call with -1.
 
-    Near the boundary the gain is averaged over the point's cell, less the bias of that average.
+    Near the boundary the gain is averaged over the cells around, less the bias of that average.
     Value is then smooth in the curve, so that a basis point either way measures convexity.
     """
     gain = before = sign * (strike - read(plain[0]) - read(option[0]))
@@ -155,10 +155,14 @@ def _exercise(
         strike, after = strike * ratio, gain
         if j + 1 < points:
             after = sign * (strike - read(plain[j + 1]) - read(option[j + 1]))
-        slope = larger(0.5 * larger(after - before, before - after), 1e-300)
-        size = larger(gain, 0.0 - gain)
-        inside = larger(0.5 * slope - size, 0.0)
-        bias = (slope - smaller(size, slope)) * (1 / 24)
-        smooth = larger(gain, 0.0) + inside * (inside / slope) * 0.5 - bias
+        slope = larger(0.5 * larger(after - before, before - after), 1e-200)
+        cells = larger(gain, 0.0 - gain) / slope
+        near, wide, narrow = (
+            larger(1.0 - cells, 0.0),
+            larger(1.5 - cells, 0.0),
+            larger(0.5 - cells, 0.0),
+        )
+        bias = (wide * wide - 3.0 * narrow * narrow) * (1 / 24)
+        smooth = larger(gain, 0.0) + slope * (near * near * near * (1 / 6) - bias)
         write(option, j, read(option[j]) + sign * smooth)
         before, gain = gain, after

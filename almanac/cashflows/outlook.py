@@ -8,11 +8,11 @@ import numpy as np
 
 from almanac.amounts import Floats
 from almanac.behaviour import Behaviour
-from almanac.behaviour.prepayment import Cohort, Survival, curve_left, path_pull, psa_left
+from almanac.behaviour.prepayment import Cohort, Survival, curve_left, psa_left
 from almanac.cashflows.context import BASE, ValuationContext
 from almanac.cashflows.resets import Market
-from almanac.dates import DAYS_A_YEAR, add_months
-from almanac.market.hull_white import Paths
+from almanac.dates import DAYS_A_YEAR, days_ahead
+from almanac.market.hull_white import Grid
 from almanac.market.indices import Index
 from almanac.market.shocks import Shock
 
@@ -42,7 +42,6 @@ class Outlook:
         self._discounts = cache(lambda decades: self.discounts_on(np.arange(decades * _DECADE)))
         self._market, self._mortgages = cache(self._new_market), cache(self._new_mortgages)
         self._blocks = cache(lambda index, decades: self._market(index, decades).blocks())
-        self._pull = cache(lambda curve, decades: path_pull(curve, self._mortgages(decades)[2]))
 
     @cached_property
     def base(self) -> "Outlook":
@@ -80,7 +79,7 @@ class Outlook:
             held = Behaviour() if cohort is None else behaviour
             own = Survival.of(np.array([held.survival(shock, length) for shock in self.shocks]))
             return own, own
-        ends, market_pct, _ = self._mortgages(_decades(length))
+        ends, market_pct = self._mortgages(_decades(length))
         months = max(int(ends.searchsorted(length - 1)), 1)
         ends, market_pct = ends[: months + 1], market_pct[:, :months]
         if curve is None:
@@ -89,11 +88,16 @@ class Outlook:
             own = Survival.monthly(Survival.of(left).alive, left, ends, length)
             return own, own
         scale = np.array([shock.curve_multiplier for shock in self.shocks])
-        still, terms = np.ones((months + 1, 1)), (curve, cohort, market_pct, scale)
-        on_path = curve_left(*terms, still, Paths(0 * still, still))
-        pull = self._pull(curve, _decades(length))
-        weighed = curve_left(*terms, pull, self.context.rate_model.paths())
+        model, tenor = self.context.rate_model, self._mortgage_index.days / DAYS_A_YEAR
+        on_path = curve_left(curve, cohort, market_pct, scale, Grid.still(), 0.0)
+        market_pct = market_pct + 100 * model.convexity(ends[:-1] / DAYS_A_YEAR, tenor)
+        loading = float(model.loading(tenor)) / tenor
+        weighed = curve_left(curve, cohort, market_pct, scale, model.grid(), loading)
         return Survival.monthly(*on_path, ends, length), Survival.monthly(*weighed, ends, length)
+
+    @cached_property
+    def _mortgage_index(self) -> Index:
+        return self.context.mortgage_index(self.currency)
 
     def _moves_pct(self, index: Index) -> Floats:
         return np.array([shock.index_move_pct(index.name) for shock in self.shocks])
@@ -102,19 +106,11 @@ class Outlook:
         model, length = self.context.rate_model, decades * _DECADE
         return Market.of(index, self.discounts_on, self._moves_pct(index), model, length)
 
-    def _new_mortgages(self, decades: int) -> tuple[np.ndarray, Floats, Floats]:
-        """The day that each month starts; the mortgage rate then; and its move on each path."""
-        as_of, model = self.context.as_of, self.context.rate_model
-        index, states = (
-            self.context.mortgage_index(self.currency),
-            model.paths().states[: 123 * decades],
-        )
-        ends = np.array([(add_months(as_of, month) - as_of).days for month in range(len(states))])
-        tenor = index.days / DAYS_A_YEAR
-        moves = model.loading(tenor) / tenor * states
-        moves += model.convexity(ends / DAYS_A_YEAR, tenor)[:, None]
-        market_pct = index.forward_pct(self.discounts_on, ends) + self._moves_pct(index)[:, None]
-        return ends, market_pct, 100 * moves
+    def _new_mortgages(self, decades: int) -> tuple[np.ndarray, Floats]:
+        """The day that each month starts, and the mortgage rate then."""
+        index, as_of = self._mortgage_index, self.context.as_of
+        ends = np.array([days_ahead(as_of, month) for month in range(123 * decades)])
+        return ends, index.forward_pct(self.discounts_on, ends) + self._moves_pct(index)[:, None]
 
 
 def _decades(length: int) -> int:

@@ -33,9 +33,13 @@ def classify(contracts: pl.DataFrame | pl.LazyFrame, as_of: date) -> pl.LazyFram
         (c(name) if name in present else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in FURTHER_COLUMNS.items()
     )
+    frame = frame.with_columns(scheduled_principal=pl.lit(None, pl.Float64))
     if "schedule" in present:
-        last = c.schedule.list.eval(pl.element().struct["date"]).list.max()
+        payment = pl.element().struct
+        ahead = c.schedule.list.eval(payment["principal"].filter(payment["date"] > as_of))
+        last = c.schedule.list.eval(payment["date"]).list.max()
         frame = frame.with_columns(
+            scheduled_principal=pl.when(last > as_of).then(ahead.list.sum()),
             schedule=pl.when(last > as_of).then(c.schedule),
             maturity_date=pl.max_horizontal(c.maturity_date, pl.when(last > as_of).then(last)),
         )

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from almanac.cashflows.encoding import encode
-from almanac.cashflows.loans import instalment_years
+from almanac.cashflows.loans import instalment_years, principal
 from almanac.cashflows.terms import amortises, amortization, implies_rate, legs
 from almanac.notes import Notes
 
@@ -31,8 +31,10 @@ _floating, _swap, _left_out = c.kind == "floating", c.kind == "swap", c.kind == 
 _live = c.status.ne_missing("closed")
 _is_swap = c.swap_direction.is_not_null() | (c.product_class == "swap")
 _bad_debt = (c.status == "non_performing").fill_null(False) & (c.side == "asset")
-_no_cycle = c.payment_months.is_null() & c.payment_days.is_null()
-_bare_loan = (c.product_class == "loan") & c.instalment.is_null() & c.balloon.is_null()
+_no_cycle = pl.all_horizontal(c("payment_months", "payment_days", "payments_a_month").is_null())
+_bare_loan = (c.product_class == "loan") & (amortization() == "bullet")
+_on_terms = _dated & c.schedule.is_null()
+_optioned = c.call_date.is_not_null() | c.put_date.is_not_null()
 _as_of = c.valuation_date
 
 
@@ -44,7 +46,9 @@ def _instalment_misfits() -> pl.Expr:
     most, least = (
         c.instalment * (1 - v) / rate for v in (discount / (1 + rate), discount * (1 + rate))
     )
-    plain = (amortization() == "annuity") & c.first_principal_date.is_null() & c.balloon.is_null()
+    others = c("first_principal_date", "balloon", "amortization_months", "par", "schedule")
+    plain = (amortization() == "annuity") & pl.all_horizontal(others.is_null())
+    plain &= c.interest_method.ne_missing("flat")
     return plain & ((most < 0.8 * c.balance) | (least > 1.2 * c.balance))
 
 
@@ -129,7 +133,7 @@ TREATMENTS = (
         "missing_rate",
         "have a fixed rate that is not given",
         "0%",
-        c.kind.is_in(["fixed", "swap"]) & c.rate_pct.is_null() & ~implies_rate(),
+        c.kind.is_in(["fixed", "swap"]) & c.rate_pct.is_null() & ~implies_rate() & _on_terms,
         doubtful=True,
     ),
     Treatment(
@@ -160,14 +164,14 @@ TREATMENTS = (
     Treatment(
         "missing_amortization",
         "do not say how they amortise",
-        "an annuity if they have an instalment or a balloon, else a bullet",
-        _dated & ~_swap & c.amortization.is_null() & ~_bare_loan,
+        "an annuity if they have the terms of one or are mortgage securities, else a bullet",
+        _on_terms & ~_swap & c.amortization.is_null() & ~_bare_loan,
     ),
     Treatment(
         "missing_loan_amortization",
         "are loans with no amortization, instalment or balloon",
         "all is repaid at maturity, which overstates their duration if they amortise",
-        _dated & ~_swap & c.amortization.is_null() & _bare_loan,
+        _on_terms & ~_swap & c.amortization.is_null() & _bare_loan,
         doubtful=True,
     ),
     Treatment(
@@ -180,20 +184,22 @@ TREATMENTS = (
         "missing_balloon",
         "are balloon loans with neither a balloon nor an instalment",
         "an annuity with no balloon",
-        _dated & (c.amortization == "balloon") & c.balloon.is_null() & c.instalment.is_null(),
+        _on_terms
+        & (c.amortization == "balloon")
+        & pl.all_horizontal(c("balloon", "instalment", "amortization_months").is_null()),
         doubtful=True,
     ),
     Treatment(
         "missing_frequency",
         "have no payment frequency",
         "monthly if they amortise, at each reset if they float, else yearly",
-        _dated & _no_cycle,
+        _on_terms & _no_cycle,
     ),
     Treatment(
         "missing_day_count",
         "have no day count",
         "each month is a twelfth of a year; ACT/365F where payments are counted in days",
-        _dated & c.day_count.is_null(),
+        _on_terms & c.day_count.is_null(),
     ),
     Treatment(
         "missing_start",
@@ -222,15 +228,89 @@ TREATMENTS = (
     Treatment(
         "missing_spread",
         "float and have no spread",
-        "they keep today's margin over the three-month rate",
+        "they keep today's margin over their index, or else over the three-month rate",
         _floating & c.spread_pct.is_null() & c.rate_pct.is_not_null(),
     ),
     Treatment(
         "missing_fixing",
         "float and have no current rate",
-        "the three-month rate plus their spread",
+        "their index, or else the three-month rate, plus their spread",
         (_floating & c.rate_pct.is_null() & ~implies_rate())
         | (_swap & c.floating_rate_pct.is_null()),
+    ),
+    Treatment(
+        "cap_below_rate",
+        "have a lifetime cap below their current rate",
+        "the rate falls to it at the next reset; a limit on each move is a periodic_cap_pct",
+        _floating & (c.cap_pct != 0) & (c.cap_pct < c.rate_pct - 0.005),
+        doubtful=True,
+    ),
+    Treatment(
+        "floating_options",
+        "float and can be called or put",
+        "the option counts only where it pays on the scenario's forward rates",
+        _floating & _optioned,
+    ),
+    Treatment(
+        "unused_options",
+        "have a call or put, but are swaps or have no maturity",
+        "the option is not valued",
+        _optioned & c.kind.is_in(["swap", "open", "undated"]) & ~c.matured & ~_bad_debt,
+        doubtful=True,
+    ),
+    Treatment(
+        "missing_option_date",
+        "have a call or put price other than 100, and no date for it",
+        "no option; give a call_date or put_date",
+        _dated
+        & (
+            (c.call_date.is_null() & ~c.call_price.is_in([0.0, 100.0]))
+            | (c.put_date.is_null() & ~c.put_price.is_in([0.0, 100.0]))
+        ),
+        doubtful=True,
+    ),
+    Treatment(
+        "missing_exercise",
+        "have a call or put and no exercise_months",
+        "it can be used on its date and on each later payment date",
+        _dated & _optioned & c.exercise_months.is_null(),
+    ),
+    Treatment(
+        "unused_step",
+        "have a coupon step that is past, or lacks its date or rate",
+        "rate_pct holds",
+        _dated
+        & c.step_rate_pct.ne_missing(c.rate_pct)
+        & ((c.step_date < _as_of) | (c.step_date.is_null() != c.step_rate_pct.is_null())),
+        doubtful=True,
+    ),
+    Treatment(
+        "open_ended_flat_rate",
+        "have a flat rate and no maturity",
+        "the rate is taken on the declining balance, which understates interest",
+        _dated & (c.interest_method == "flat") & c.maturity_date.is_null(),
+        doubtful=True,
+    ),
+    Treatment(
+        "odd_par",
+        "have a par that is over five times their balance, or under half of it",
+        "par is what is repaid; give the current face, not the original one",
+        _dated & ~(c.par / c.balance).abs().is_between(0.5, 5) & (c.par != 0),
+        doubtful=True,
+    ),
+    Treatment(
+        "floating_schedule",
+        "float and have a schedule",
+        "its payments are taken as fixed",
+        _dated & c.floats & c.schedule.is_not_null(),
+        doubtful=True,
+    ),
+    Treatment(
+        "odd_schedule",
+        "have a schedule whose principal is over 1% from what they owe",
+        "it is scaled down if it repays more; any rest is due at maturity",
+        _dated & ((c.scheduled_principal / principal().abs() - 1).abs() > 0.01),
+        doubtful=True,
     ),
 )
 

@@ -5,6 +5,7 @@ The short rate is its forward path plus a state x, with dx = -a x dt + sigma dW.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from almanac.amounts import Floats
 from almanac.settings.rate_risk import HullWhite
 
-_PATHS = 256
+_PATHS, _BAND = 256, 5
 _MONTHS = 1230
 """Longer than any contract, so that the paths do not depend on the book."""
 _SHAPED_MONTHS = 240
@@ -26,6 +27,19 @@ class Paths:
     states: Floats
     weights: Floats
     """Each month's add up to 1, so that a payment with no option is priced exactly."""
+
+
+class Grid(NamedTuple):
+    """States that serve every month, for what depends on the path only through a survival."""
+
+    states: Floats
+    bands: Floats
+    """By diagonal and state: the discounted chance of reaching it in a month, from each of the
+    states around it in turn."""
+
+    @classmethod
+    def still(cls) -> "Grid":
+        return cls(np.zeros(1), np.ones((1, 1)))
 
 
 class RateModel(HullWhite):
@@ -44,6 +58,18 @@ class RateModel(HullWhite):
         loading, sigma = self.loading(tenor_years), self.volatility_pct / 100
         spread = (loading * self.deviation(years)) ** 2
         return (spread + loading * (sigma * self.loading(years)) ** 2) / (2 * tenor_years)
+
+    def grid(self) -> Grid:
+        """Spaced by a month's deviation, at which a sum gives a normal mean to eight digits."""
+        if not self.volatility_pct:
+            return Grid.still()
+        step = float(self.deviation(1 / 12))
+        side, offsets = int(4.5 * self.deviation(40) / step), np.arange(-_BAND, _BAND + 1)[:, None]
+        states = step * np.arange(-side, side + 1)
+        origins = states + step * offsets
+        distances = (states - origins * np.exp(-self.mean_reversion / 12)) / step
+        chances = np.exp(-(distances**2) / 2) / np.sqrt(2 * np.pi)
+        return Grid(states, chances * np.exp(-(origins + states) / 24))
 
     def paths(self) -> Paths:
         """Antithetic monthly paths, the same in every scenario."""

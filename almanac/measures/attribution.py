@@ -63,14 +63,14 @@ def attribute(
 
 def at_own_spreads(book: Book, context: ValuationContext) -> Book:
     """The book with each dated contract's price replaced by the spread in it, which can be held."""
-    rows = book.contracts.with_row_index("place")
+    rows = book.contracts.with_row_index("position")
     priced = rows.filter(pl.col("fair_value").is_not_null()).collect().lazy()
     spreads = clean_values(priced, context).filter(pl.col("fair_value").is_not_null())
-    held = spreads.select("place", own_spread_bp="spread_bp").drop_nulls().lazy()
-    contracts = rows.join(held, on="place", how="left", maintain_order="left").with_columns(
+    held = spreads.select("position", own_spread_bp="spread_bp").drop_nulls().lazy()
+    contracts = rows.join(held, on="position", how="left", maintain_order="left").with_columns(
         fair_value=pl.when(pl.col("own_spread_bp").is_null()).then("fair_value")
     )
-    return replace(book, contracts=contracts.drop("place"))
+    return replace(book, contracts=contracts.drop("position"))
 
 
 def _as_settled(earlier: ValuationContext, present: ValuationContext) -> dict[str, object]:

@@ -11,6 +11,7 @@ from almanac.sample import contracts as drawn
 from almanac.sample.accounts import sample_transactions
 from almanac.sample.contracts import ProductProfile, dates, draw, instalments, snapshot
 from almanac.sample.market import AS_OF, CURRENCY, HISTORY_MONTHS, market_rate_pct, sample_curves
+from almanac.sample.terms import with_real_terms
 
 _ACCOUNTS_SHARE = 0.55
 _SHARES_OF_ASSETS = {
@@ -92,6 +93,7 @@ def sample_bank(
         held = [snapshot(contracts, line, as_of, day) for line, contracts in lines.items()]
         lent = snapshot(tape, drawn.CONSUMER_LOAN, as_of, day)["balance"].sum()
         rows = pl.concat([*held, _undated(assets), _swap(assets, as_of)], how="diagonal_relaxed")
+        rows = with_real_terms(rows, as_of, day)
         positions.append(_as_positions(_with_cash(rows, total - float(lent), as_of, day), day))
     return SampleBank(
         flows,

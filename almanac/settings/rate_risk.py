@@ -65,7 +65,7 @@ class HullWhite(Strict):
     mean_reversion: float = Field(0.03, ge=0.001, le=0.3)
     """The yearly speed at which the short rate returns to its forward path."""
     seed: int = Field(1, ge=0)
-    """Picks the paths on which prepayment and periodic caps are valued."""
+    """Picks the paths on which periodic caps are valued."""
 
 
 class Scenario(Strict):

@@ -15,7 +15,7 @@ from tasks.report.comparison import compared_run, movement, since
 from tasks.report.tables import Cell, Table, tone
 from tasks.store.results import Results
 
-_TILES = ("total_assets", "total_deposits", "capital", "nii", "eve", "duration_gap_years")
+_TILES = ("total_assets", "total_deposits", "capital", "nii", "market_value", "duration_gap_years")
 _MOST_TILES = 6
 _MOST_POINTS = 3
 _SIGNS = {"minimum": "<\u00a0", "maximum": ">\u00a0", "absolute": ">\u00a0±"}

@@ -13,6 +13,7 @@ from almanac.book.assembly import add_up, assemble, nothing_open, warn_of_unused
 from almanac.book.balancing import leverage_ratio_pct, tier1_capital, total
 from almanac.book.book import BOOK_COLUMNS, Book, Draft
 from almanac.book.currencies import exchange_rates, reporting_currency
+from almanac.book.holdings import check_schedules, undrawn_lines, with_pledges, with_schedules
 from almanac.book.positions import classed_positions, to_contracts, with_terms
 from almanac.book.rates import StandInRates
 from almanac.notes import Notes
@@ -54,10 +55,16 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
             others = [*others, to_contracts(trades, draft)]
             lines = add_up(others[-1], fx, lines)
         held = _position_batches(records, snapshots) if with_positions else ()
-        _write(path, chain((with_terms(batch, positions, currency) for batch in held), others))
+        undrawn = _write(path, chain((with_terms(b, positions, currency) for b in held), others))
+        payments = query(connection, "open_schedules", as_of=run.as_of)
+    lines = add_up(undrawn, fx, lines) if undrawn.height else lines
     warn_of_unused_terms(draft, set(lines["product"]))
     capital, contracts = tier1_capital(draft, lines), pl.scan_parquet(path, glob=False)
-    book = Book(run.as_of, currency, contracts, fx, capital, settings.products, draft)
+    check_schedules(contracts, payments, draft)
+    if payments.height:
+        payments.write_parquet(run.folder / "schedules.parquet")
+    contracts = with_schedules(contracts, payments)
+    book = with_pledges(Book(run.as_of, currency, contracts, fx, capital, settings.products, draft))
     return book, _outcome(book, lines)
 
 
@@ -83,9 +90,19 @@ def _position_batches(records: Records, snapshots: pl.DataFrame) -> Iterator[pl.
         yield from map(pl.DataFrame, rows.to_arrow_reader(_BATCH_ROWS))
 
 
-def _write(path: Path, batches: Iterable[pl.DataFrame]) -> None:
-    stream = register_io_source(lambda *_: iter(batches), schema=BOOK_COLUMNS)
-    stream.sink_parquet(path, compression="lz4", statistics=False)
+def _write(path: Path, batches: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Writes the contracts, and after them their undrawn amounts, which it returns."""
+    undrawn = [pl.DataFrame(schema=BOOK_COLUMNS)]
+
+    def stream(*_: object) -> Iterator[pl.DataFrame]:
+        for batch in batches:
+            undrawn.append(undrawn_lines(batch))
+            yield batch
+        yield from undrawn
+
+    contracts = register_io_source(stream, schema=BOOK_COLUMNS)
+    contracts.sink_parquet(path, compression="lz4", statistics=False)
+    return pl.concat(undrawn)
 
 
 def _outcome(book: Book, lines: pl.DataFrame) -> Outcome:

@@ -7,6 +7,7 @@ import polars as pl
 
 from almanac.behaviour.deposits import DepositBehaviour
 from almanac.book import Book
+from almanac.book.holdings import with_pledges, with_schedules
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.ladder import build_ladder
 from almanac.errors import MissingDataError
@@ -135,5 +136,7 @@ def reopen(results: Results) -> tuple[Book, ValuationContext]:
         raise MissingDataError(f"Run {results.run_id} kept no contracts. Choose a nightly run.")
     capital = results.headline("capital") or 0.0
     contracts, fx = results.scan("contracts"), published_fx(results)
+    if results.path("schedules").exists():
+        contracts = with_schedules(contracts, results.scan("schedules").collect())
     book = Book(results.as_of, results.currency, contracts, fx, capital, results.settings.products)
-    return book, ValuationContext.model_validate_json(saved)
+    return with_pledges(book), ValuationContext.model_validate_json(saved)

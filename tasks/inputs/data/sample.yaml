@@ -10,7 +10,7 @@ products:
   interbank_placement: {product_class: interbank}
   government_bond: {product_class: investment, liquidity_category: level_1, encumbered_pct: 20}
   covered_bond: {product_class: investment, liquidity_category: level_2a}
-  mortgage: {product_class: loan, liquidity_category: mortgage, prepayment_pct: 6, expected_loss_pct: 0.1}
+  mortgage: {product_class: loan, liquidity_category: mortgage, expected_loss_pct: 0.1}
   business_loan: {product_class: loan, liquidity_category: customer_loan, prepayment_pct: 3, expected_loss_pct: 0.7}
   consumer_loan: {liquidity_category: customer_loan, prepayment_pct: 10, expected_loss_pct: 1.8}
   overdraft: {liquidity_category: customer_loan, rate_pct: 10.5}
@@ -34,6 +34,7 @@ products:
   senior_bond: {product_class: borrowing, liquidity_category: financial}
   other_liabilities: {product_class: other, liquidity_category: other_liability}
   capital: {product_class: capital}
+  undrawn_business_loan: {liquidity_category: corporate_credit_line}
   undrawn_credit_line: {product_class: commitment, liquidity_category: corporate_credit_line}
 
 # The committee's limits. Amber is the early warning, and red a breach.
@@ -47,6 +48,8 @@ limits:
 
 rate_risk:
   rules: eu
+  scenarios:
+    euribor_basis: {indices_bp: {euribor: -50}}
 
 # A year's costs and fees, for the return on equity.
 optimisation:

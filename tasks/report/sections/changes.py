@@ -24,7 +24,18 @@ _NEGLIGIBLE_SHARE = 0.02
 
 def build(results: Results) -> list[Block]:
     changes = results.read("changes")
-    return [_value(results, changes), _gaps(results, changes)]
+    level = changes.filter(measure="market_value")
+    blocks = [_value(results, changes), _gaps(results, changes)]
+    return [_market_value(results, level), *blocks] if level.height else blocks
+
+
+def _market_value(results: Results, level: pl.DataFrame) -> Block:
+    row = level.row(0, named=True)
+    amounts = [row[cause] if _has_moved(row) else None for cause in _CAUSES]
+    series = Series("", [fmt.label(cause) for cause in _CAUSES], amounts, "bar")
+    chart = Chart("market_value_change", "What moved it", (series,), currency=results.currency)
+    sentence = f"{since(results)}, {_account('the market value of equity', row)}"
+    return Block("Market value of equity", sentence, (chart,), level.select(*_AMOUNTS, "currency"))
 
 
 def _value(results: Results, changes: pl.DataFrame) -> Block:
@@ -75,7 +86,7 @@ def _gaps(results: Results, changes: pl.DataFrame) -> Block:
         series = tuple(
             Series(fmt.label(cause), own["item"], own[cause], "stack")
             for cause in _CAUSES
-            if changes.filter(pl.col("measure") != "eve_change")[cause].abs().sum() >= 0.01
+            if changes.filter(pl.col("measure").str.ends_with("_gap"))[cause].abs().sum() >= 0.01
         )
         title = f"What moved the {fmt.words(measure)}"
         charts.append(Chart(measure, title, series, currency=results.currency))

@@ -15,9 +15,44 @@ _MOST_PRODUCTS = 12
 
 def build(results: Results) -> list[Block]:
     blocks = [_shocks(results), _duration(results), _repricing(results)]
+    if results.table("market_value") is not None:
+        blocks.insert(0, _market_value(results))
     if (securities := results.table("securities_value")) is not None:
         blocks.append(_securities(securities))
     return blocks
+
+
+def _market_value(results: Results) -> Block:
+    values, currency = whole_bank(results, "market_value")
+    risk_free, _ = whole_bank(results, "eve")
+    today, worst = values.row(0, named=True), values.sort("change").row(0, named=True)
+    sentence = f"At market prices, equity is worth {fmt.amount(today['value'], currency)}"
+    if today["ratio_pct"] is not None:
+        sentence += f", or {fmt.percent(today['ratio_pct'])} of assets"
+    if worst["change"] < 0:
+        sentence += (
+            f". It falls most under {fmt.words(worst['scenario'])}, "
+            f"by {fmt.amount(-worst['change'], currency)}"
+        )
+    sentence += (
+        f". The supervisor's economic value is {fmt.amount(risk_free['value'][0], currency)}: it "
+        "discounts at the risk-free curve, and so counts all of a loan's margin as value."
+    )
+    names = [fmt.label(name) for name in values["scenario"]]
+    series = (
+        Series("Market value", names, values["value"], "bar"),
+        Series("Economic value, risk-free", names, risk_free["value"], "bar"),
+    )
+    chart = Chart("market_value", "Value of equity under each shock", series, currency=currency)
+    table = values.select(
+        "scenario",
+        market_value="value",
+        change="change",
+        of_assets_pct="ratio_pct",
+        economic_value=risk_free["value"],
+        currency=pl.lit(currency),
+    )
+    return Block("Market value", sentence, (chart,), table)
 
 
 def _shocks(results: Results) -> Block:
@@ -96,7 +131,11 @@ def _duration(results: Results) -> Block:
     keys, _ = whole_bank(results, "key_rates")
     bars = Series("", keys["key_rate"], keys["dv01"], "bar")
     chart = Chart("key_rates", "Gain from a rise of 1 bp, by term", (bars,), currency=currency)
-    products = results.scan("durations").filter(pl.col("dv01") != 0).collect()
+    products = results.read("durations")
+    if (at_market := results.table("market_durations")) is not None:
+        products = at_market.rename({"value": "market_value"})
+        sentence += " These are of economic value; the table is at market value."
+    products = products.filter(pl.col("dv01") != 0)
     if products.height > _MOST_PRODUCTS:
         sentence += (
             f" The table has the {_MOST_PRODUCTS} most sensitive of {products.height} lines."
@@ -106,7 +145,7 @@ def _duration(results: Results) -> Block:
         products.top_k(_MOST_PRODUCTS, by=dv01.abs())
         .sort(dv01)
         .select(
-            "product", "currency", "value", "rate_pct", "duration_years",
+            "product", "currency", pl.col("^.*value$"), "rate_pct", "duration_years",
             (100 * pl.col("dv01")).alias("Gain from +100 bp"),
         )
     )  # fmt: skip
@@ -141,9 +180,19 @@ def _securities(securities: pl.DataFrame) -> Block:
     def result(gain: float) -> str:
         return f"{'loss' if gain < 0 else 'gain'} of {fmt.amount(abs(gain), total['currency'])}"
 
-    sentence = (
-        f"On today's curve the securities carry an unrealised {result(total['modelled_gain'])}"
-    )
+    gain = total.get("market_gain", total["modelled_gain"])
+    sentence = f"The securities carry an unrealised {result(gain)}"
     if total["reported_gain"] is not None:
-        sentence += f"; the bank reports a {result(total['reported_gain'])}"
-    return Block("Securities", f"{sentence}.", table=securities)
+        priced = abs(gain - total["reported_gain"]) <= 1e-6 * total["book_value"]
+        sentence += (
+            " at the reported prices"
+            if priced
+            else f"; the bank reports a {result(total['reported_gain'])}"
+        )
+        sentence += (
+            f". On the curve alone, with accrued interest, the model finds "
+            f"a {result(total['modelled_gain'])}"
+        )
+    shown = ("product", "currency", "book_value", "market_value", "market_gain", "modelled_value")
+    table = securities.select(pl.selectors.by_name(shown, require_all=False))
+    return Block("Securities", f"{sentence}.", table=table)

@@ -42,6 +42,13 @@ RESETS = {"next_reset_date": date(2025, 2, 1), "reset_months": 3}
         ({"amortization": "bullet", "instalment": 20}, ["unused_amounts"]),
         ({"rate_type": "floating"}, ["missing_reset", "missing_spread"]),
         ({"rate_type": "fixed", "spread_pct": 1, **RESETS}, ["fixed_until_reset"]),
+        ({**RESETS, "spread_pct": 1, "cap_pct": 2}, ["cap_below_rate"]),
+        ({**RESETS, "spread_pct": 1, "cap_pct": 0}, []),
+        ({"call_date": date(2026, 1, 1)}, ["missing_exercise"]),
+        ({"call_price": 102}, ["missing_option_date"]),
+        ({"step_date": date(2024, 1, 1), "step_rate_pct": 5}, ["unused_step"]),
+        ({"step_date": date(2024, 1, 1), "step_rate_pct": 4}, []),
+        ({"par": 9000}, ["odd_par"]),
         ({"side": "off_balance"}, ["commitments"]),
         ({"side": "off_balance", "product_class": "swap"}, ["incomplete_swaps"]),
         (

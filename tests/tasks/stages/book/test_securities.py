@@ -12,6 +12,7 @@ from tests.support.book import amounts, load, warnings
 def measured(run):
     book, outcome = build_book(run)
     context, _ = rate_risk.load_context(run, book, None)
+    context, _ = rate_risk.calibrate_spreads(run, book, context)
     ladder = rate_risk.project(book, context)
     return rate_risk.Measured(
         book, context, ladder, rate_risk.measure(book, context, ladder)
@@ -28,7 +29,8 @@ def test_the_modelled_gain_stands_beside_the_reported_one(make_run):
     total = outcome.tables["securities_value"].row(-1, named=True)
     assert total["modelled_gain"] == pytest.approx(1000 * exp(-0.05) - 1000)
     assert total["reported_gain"] == -100
-    assert "securities_value" in warnings(outcome)
+    assert total["market_gain"] == pytest.approx(-100)
+    assert "price_far_from_model" in warnings(outcome)
 
 
 @pytest.mark.realdata
@@ -43,3 +45,4 @@ def test_silicon_valley_bank_balances_and_is_an_outlier(make_run, shared):
     total = value_securities(bank).tables["securities_value"].row(-1, named=True)
     assert total["reported_gain"] == -17_685_000_000
     assert total["modelled_gain"] == pytest.approx(total["reported_gain"], rel=0.25)
+    assert total["market_gain"] == pytest.approx(total["reported_gain"])

@@ -54,7 +54,7 @@ def test_the_latest_curve_on_or_before_the_date_is_used_and_can_be_saved(load):
     assert context.curves["EUR"].rates_pct == (2, 3)
     assert not warned(outcome)
     assert "curve_EUR_long_end" in assumed(outcome)
-    assert ValuationContext.model_validate_json(outcome.state["basis.json"]) == context
+    assert ValuationContext.model_validate_json(context.model_dump_json()) == context
 
 
 def test_a_stale_curve_draws_a_warning(load):

@@ -14,7 +14,7 @@ import numpy as np
 
 from almanac.amounts import Floats
 from almanac.cashflows.compiled import compiled, inlined
-from almanac.cashflows.lanes import WIDTH, Number, larger, read, repeat, smaller, write
+from almanac.cashflows.lanes import WIDTH, Number, larger, read, repeat, write
 
 _REACH = 5.0
 """Standard deviations on either side, of a grid and of a step."""

@@ -57,11 +57,13 @@ class Outlook:
     def discounts(self, length: int) -> Floats:
         return self._discounts(_decades(length))[:, :length]
 
+    def spread_bp(self, group: Group) -> float:
+        return self.context.spread_bp(group.product, self.currency, group.product_class, group.kind)
+
     def market_discount(self, group: Group, days: np.ndarray) -> Floats:
         """The further discount that market value takes, for contracts without a price."""
-        spread_bp = self.context.spread_bp(group.product, self.currency, *group[3:])
         share = self.behaviour(group).has_value * self.context.counted_shares.get(group.product, 1)
-        return share * np.exp(-spread_bp / 1e4 * days / DAYS_A_YEAR)
+        return share * np.exp(-self.spread_bp(group) / 1e4 * days / DAYS_A_YEAR)
 
     def market(self, index: Index, length: int) -> Market:
         return self._market(index, _decades(length))

@@ -89,12 +89,14 @@ class Parcel:
         valued = self.outlook.behaviour(self.segment.group).has_value
         return np.abs(self.column("fair_value")) + (self.accrued if valued else np.nan)
 
+    @property
+    def usual_spread_bp(self) -> float:
+        return self.outlook.spread_bp(self.segment.group)
+
     @cached_property
     def own_spreads(self) -> Floats:
         """Over the product's, to give each contract its price in the first scenario; else 0."""
-        group = self.segment.group
-        usual_bp = self.outlook.context.spread_bp(group.product, group.currency, *group[3:])
-        stated = np.nan_to_num(self.column("own_spread_bp") - usual_bp) / 1e4
+        stated = np.nan_to_num(self.column("own_spread_bp") - self.usual_spread_bp) / 1e4
         if np.isnan(self.prices).all():
             return stated
         solved = self._solve(lambda spreads: self.worth(spreads)[0] - self.prices)

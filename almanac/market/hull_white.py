@@ -16,7 +16,7 @@ from almanac.settings.rate_risk import HullWhite
 _PATHS, _BAND = 256, 5
 _MONTHS = 1230
 """Longer than any contract, so that the paths do not depend on the book."""
-_SHAPED_MONTHS = 240
+_SHAPED_MONTHS, _MATCHED = 360, 90
 """The paths are spread most evenly over the years in which most balances are repaid."""
 
 
@@ -93,7 +93,7 @@ def _normals(seed: int) -> Floats:
     """Standard normal steps by month and path.
 
     Sobol points drive the cosine components of the early months, slowest first. Those make up
-    nearly all of a path's variance, so few paths are needed.
+    nearly all of a path's variance, and are made exactly uncorrelated, so few paths are needed.
     """
     from scipy import fft, special
     from scipy.stats import qmc
@@ -101,5 +101,7 @@ def _normals(seed: int) -> Floats:
     half, rng = _PATHS // 2, np.random.default_rng(seed)
     normals = special.ndtri(qmc.Sobol(_MONTHS, rng=rng).random(half).clip(1e-9, 1 - 1e-9)).T
     normals /= np.sqrt((normals**2).mean(axis=1, keepdims=True))
+    basis, triangle = np.linalg.qr(normals[:_MATCHED].T)
+    normals[:_MATCHED] = (basis * np.sign(np.diag(triangle))).T * np.sqrt(half)
     normals[:_SHAPED_MONTHS] = fft.dct(normals[:_SHAPED_MONTHS], type=4, axis=0, norm="ortho")
     return np.hstack([normals, -normals])

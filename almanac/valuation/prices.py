@@ -48,14 +48,13 @@ def base_parcels(
 
 def _figures(parcel: Parcel) -> list[np.ndarray]:
     group, sign = parcel.segment.group, parcel.segment.sign
-    usual_bp = parcel.outlook.context.spread_bp(group.product, group.currency, *group[3:])
     accrued = parcel.accrued * parcel.outlook.behaviour(group).has_value
     return [
         sign * parcel.column("balance"),
         sign * accrued,
         sign * (parcel.market_values()[0] - accrued),
         sign * (parcel.worth(0.0)[0] - accrued),
-        usual_bp + 1e4 * parcel.own_spreads,
+        parcel.usual_spread_bp + 1e4 * parcel.own_spreads,
         1e4 * parcel.own_spreads,
     ]
 

@@ -106,6 +106,8 @@ class _Market:
         if offer_pct is None or currency != self.book.currency:
             offer_pct = self.offers_pct.get(f"{currency}/{product}")
         is_security = line["product_class"] == "investment"
+        # A security's coupon is not its yield, and a call report's pools are no deals.
+        dealt = not is_security and product not in STANDARD_PRODUCTS
         recent = line["last_start"] and (self.book.as_of - line["last_start"]).days < _RECENT_DAYS
         sources: dict[str, Callable[[], float | None]] = {
             "price of the pool": lambda: (
@@ -119,7 +121,7 @@ class _Market:
                 if offer_pct is not None and larger_kind_bp is None
                 else None
             ),
-            "recent deals": lambda: self._dealt(sound) if recent and not is_security else None,
+            "recent deals": lambda: self._dealt(sound) if recent and dealt else None,
             "prices": lambda: self._priced(sound) if line["priced"] >= _LEAST_PRICED else None,
             "rest of the product": lambda: larger_kind_bp,
         }
@@ -189,17 +191,24 @@ class _Market:
 
     def _fit(self, contracts: pl.DataFrame) -> float | None:
         """The one spread at which some contracts together are worth their `fair_value`."""
-        batch = next(batches(contracts, self.context))
-        parcels = [parcel for _, parcel in base_parcels(batch, self.context)]
-
-        def excess(spread: float) -> float:
-            return sum(p.segment.sign * np.nansum(p.worth(spread)[0] - p.prices) for p in parcels)
-
-        if not excess(SPREADS[0]) * excess(_WIDEST) < 0:
+        batch, context = next(batches(contracts, self.context)), self.context
+        spread_bp = _one_spread_bp(batch, context)
+        if spread_bp is None:
             return None
-        group = parcels[0].segment.group
-        usual_bp = self.context.spread_bp(group.product, group.currency, *group[3:])
-        return usual_bp + 1e4 * brentq(excess, SPREADS[0], _WIDEST, xtol=1e-13)
+        # Once more from near the answer: a further spread takes prepayments a period at a time.
+        near = {f"{batch['product'][0]}/{batch['currency'][0]}": spread_bp}
+        return _one_spread_bp(batch, context.model_copy(update={"spreads_bp": near}))
+
+
+def _one_spread_bp(batch: pl.DataFrame, context: ValuationContext) -> float | None:
+    parcels = [parcel for _, parcel in base_parcels(batch, context)]
+
+    def excess(spread: float) -> float:
+        return sum(p.segment.sign * np.nansum(p.worth(spread)[0] - p.prices) for p in parcels)
+
+    if not excess(SPREADS[0]) * excess(_WIDEST) < 0:
+        return None
+    return parcels[0].usual_spread_bp + 1e4 * brentq(excess, SPREADS[0], _WIDEST, xtol=1e-13)
 
 
 def _newest(contracts: pl.LazyFrame) -> pl.DataFrame:

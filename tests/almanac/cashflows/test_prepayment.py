@@ -99,10 +99,10 @@ def test_the_grid_agrees_with_a_plain_simulation():
 
 
 def test_another_seed_moves_the_change_in_value_by_under_a_thousandth_of_capital():
-    """Mortgages are eight times capital, and half of them adjust within periodic caps."""
-    capped = {"reset_months": 12, "spread_pct": 2.5, "periodic_cap_pct": 1, "cap_pct": 10}
-    loans = random_loans(40)
-    book = book_of(*loans, *(loan | capped for loan in loans), capital=1000.0)
+    """Mortgages are eight times capital, and a fifth of them adjust within periodic caps."""
+    capped = {"reset_months": 12, "spread_pct": 2.5, "periodic_cap_pct": 2, "cap_pct": 10}
+    loans = random_loans(16)
+    book = book_of(*loans, *(loan | capped for loan in loans[:4]), capital=250.0)
     changes = [Measured.of(book, on_curve(seed=seed)).market_value["change"] for seed in (1, 2, 3)]
     assert 0 < np.ptp(changes, axis=0).max() < 0.001 * book.capital
 

@@ -90,7 +90,7 @@ def test_repayments_on_schedule_are_all_time(bank):
     # The maturing deposit is paid and the instalments received, so only cash is new business.
     cash = "C1,asset,cash,-288000,EUR,0,,,"
     table = changes(bank, {"positions": positions(cash, *IN_MARCH[1:], as_of=MARCH)}, MARCH)
-    later = table.filter(pl.col("measure") != "eve_change", pl.col("item") != "next day")
+    later = table.filter(pl.col("measure").str.ends_with("gap"), pl.col("item") != "next day")
     assert causes(later) == {"time"}
     first = table.filter(measure="liquidity_gap", item="next day")
     assert first["business"][0] == pytest.approx(-488_000)

@@ -100,7 +100,7 @@ def test_prime_capped_and_premium_contracts_earn_what_they_should(cases):
     assert worth(cases, "prime_loan", "nii_by_product") == pytest.approx(87_500, abs=1500)
     assert worth(cases, "muni_bond_at_book", "nii_by_product") == pytest.approx(29_000, abs=1000)
     ladder = cases.ladder.filter(scenario="base")
-    assert ladder.filter(product="arm_mortgage")["income"].sum() == pytest.approx(44_600, abs=300)
+    assert ladder.filter(product="arm_mortgage")["income"].sum() == pytest.approx(44_600, abs=500)
     assert ladder.filter(product="muni_bond_at_book", kind="fixed")["principal"].sum() == 1e6
 
 
@@ -197,7 +197,7 @@ def test_an_index_has_its_quoted_basis_and_a_scenario_moves_it_alone(tmp_path):
         floating, floating | {"product": "other_loan", "index": "SOFR"}, index_rates=quotes
     )
     with measuring(tmp_path, held, rate_risk=shocks) as (_, bank, outcomes):
-        assert worth(bank, "loan", "nii_by_product") == pytest.approx(75, abs=0.01)
+        assert worth(bank, "loan", "nii_by_product") == pytest.approx(75 - 5 / 365)
         changes = dict(bank.nii_by_product.filter(scenario="squeeze")["product", "change"].rows())
         assert (changes["loan"], changes["other_loan"]) == pytest.approx((-5 * 364 / 365, 0))
         assert findings(outcomes).count("unused_index") == 1

@@ -60,6 +60,6 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv, with the test tools. This takes a few minutes, once."
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[lstm,dask,dev]"
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[lstm,dask,databases,dev]"
 	@$(BIN)/python -m compileall -q almanac flows schemas tasks
 	@touch .venv/installed $@

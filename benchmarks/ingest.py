@@ -32,7 +32,7 @@ def measure(scale: float) -> list[Result]:
     return [
         Result(f"Bare DuckDB read_csv of {written:,} transactions into a table", bare_seconds, "s"),
         Result("Loading them, validated", load_seconds, "s"),
-        Result("Loading against the bare import", load_seconds / bare_seconds, at_most=3),
+        Result("Loading against the bare import", load_seconds / bare_seconds, at_most=2),
         Result("Peak memory of the load", memory_gb, "GB", at_most=2),
         Result(f"Adding a day of {ROWS_A_DAY:,} rows to them", long_seconds, "s"),
         Result("Against adding it to a tenth as many", long_seconds / short_seconds, at_most=1.5),

@@ -9,17 +9,23 @@ earlier AS NOT MATERIALIZED (
 old AS (SELECT * FROM earlier WHERE live)
 SELECT
     (
-        SELECT count(*) FROM new SEMI JOIN old
+        SELECT struct_pack(rows := count(*), amount := sum(abs(amount))::DOUBLE)
+        FROM new SEMI JOIN old
             ON old.id = new.id AND old.date <> new.date AND old.amount = new.amount
             AND old.account_id IS NOT DISTINCT FROM new.account_id
+            AND (old.branch <> new.branch) IS NOT TRUE
     ) AS moved,
     (
-        SELECT count(*) FROM new SEMI JOIN old
+        SELECT struct_pack(rows := count(*), amount := sum(abs(amount))::DOUBLE)
+        FROM new SEMI JOIN old
             ON old.id <> new.id AND old.date = new.date AND old.amount = new.amount
             AND old.account_id = new.account_id
+            AND (old.branch <> new.branch) IS NOT TRUE
     ) AS renumbered,
     (
-        SELECT count(*) FROM new SEMI JOIN earlier
+        SELECT struct_pack(rows := count(*), amount := sum(abs(amount))::DOUBLE)
+        FROM new SEMI JOIN earlier
             ON earlier.id = new.id AND earlier.date = new.date AND earlier.amount <> new.amount
             AND earlier.account_id IS NOT DISTINCT FROM new.account_id
+            AND (earlier.branch <> new.branch) IS NOT TRUE
     ) AS changed

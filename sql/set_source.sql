@@ -1,2 +1,2 @@
 -- Files a load's positions under another source.
-UPDATE stored.positions SET source = $source WHERE load_id = $load_id
+UPDATE stored.{kind} SET source = $source WHERE load_id = $load_id

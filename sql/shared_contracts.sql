@@ -1,8 +1,24 @@
--- How many of a new load's contracts an old one also holds.
-WITH old AS (SELECT * FROM stored.positions WHERE load_id = $old),
-new AS (SELECT * FROM stored.positions WHERE load_id = $new)
-SELECT count(*) FROM new SEMI JOIN old
-    ON old.id = new.id AND old.side = new.side AND old.product = new.product
-    AND old.currency IS NOT DISTINCT FROM new.currency
-    AND old.start_date IS NOT DISTINCT FROM new.start_date
-    AND old.maturity_date IS NOT DISTINCT FROM new.maturity_date
+-- How many of an old snapshot's rows a new one also holds. They are `alike` by id and terms. An id
+-- may be a mere row number, so they are `named` only by a longer one, and `proven` only by a
+-- balance or a date of their own.
+WITH rows AS NOT MATERIALIZED (
+    SELECT load_id, balance, hash({contract}) AS contract, {is_dated} AS is_dated, {id} AS id
+    FROM stored.{kind}
+),
+new AS (SELECT * FROM rows WHERE load_id = $new),
+old AS (
+    SELECT
+        *,
+        contract IN (SELECT contract FROM new) AS is_alike,
+        hash(contract, balance) IN (SELECT hash(contract, balance) FROM new) AS is_equal
+    FROM rows
+    WHERE load_id = $old
+)
+SELECT
+    count(*) FILTER (is_alike) AS alike,
+    count(*) FILTER (is_equal OR is_alike AND is_dated) AS proven,
+    count(*) FILTER (
+        is_equal OR is_alike AND (is_dated OR NOT regexp_full_match(id, 'line \d+|\d\d?\d?'))
+    ) AS named,
+    coalesce(sum(abs(balance)) FILTER (NOT is_alike), 0)::DOUBLE AS absent_amount
+FROM old

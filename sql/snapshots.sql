@@ -2,7 +2,7 @@
 -- if that was loaded later.
 WITH snapshots AS (
     SELECT source, as_of, max(load_id) AS load_id
-    FROM positions
+    FROM {kind}
     WHERE as_of IS NULL OR as_of <= $as_of
     GROUP BY source, as_of
     QUALIFY as_of IS NULL OR as_of = max(as_of) OVER (PARTITION BY source)

@@ -1,6 +1,7 @@
 """Gathers accounts, loans and positions into one book that balances."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
 from typing import get_args
@@ -12,9 +13,16 @@ from almanac.book.balancing import ROUNDING_SHARE, closing_lines, tier1_capital,
 from almanac.book.book import MONEY, Book, Draft
 from almanac.book.checks import open_contracts
 from almanac.book.holdings import undrawn_lines, with_pledges
+from almanac.book.ledger import Ledger
 from almanac.book.loans import loan_contracts
-from almanac.book.positions import to_contracts
+from almanac.book.positions import (
+    guessed_products,
+    ledger_contracts,
+    to_contracts,
+    warn_of_large_guesses,
+)
 from almanac.book.rates import StandInRates
+from almanac.book.tie_out import tie_out
 from almanac.errors import MissingDataError
 from almanac.market.fx import converted
 from almanac.settings.book import BookSettings, ProductClass
@@ -25,6 +33,16 @@ _SIDES = pl.Enum(["asset", "liability", "equity", "off_balance"])
 _CLASSES = pl.Enum(get_args(ProductClass))
 _OWN_PRODUCTS = {"overdraft", "assumed_cash"}
 """Almanac names these itself, and they come and go from night to night."""
+
+
+@dataclass(frozen=True)
+class Assembly:
+    lines: pl.DataFrame
+    """The balance sheet."""
+    others: list[pl.DataFrame]
+    """Its contracts that are not rows of a positions file."""
+    with_positions: bool
+    tie_out: pl.DataFrame | None
 
 
 def book_of(
@@ -57,10 +75,11 @@ def assemble(
     rates: StandInRates,
     positions: pl.DataFrame,
     tape: pl.DataFrame,
-) -> tuple[pl.DataFrame, list[pl.DataFrame], bool]:
-    """The balance sheet, its contracts that are not positions, and whether the positions count.
+    ledger: Ledger | None = None,
+) -> Assembly:
+    """A book of the totals of `classed_positions`, a loan tape and the accounts that `rates` has.
 
-    It is made of the totals of `classed_positions`, a loan tape and the accounts that `rates` has.
+    A ledger checks them, and supplies whatever they lack.
     """
     lines = _lines(positions.with_columns(side="book_side", product_class="book_class"), fx)
     used = _inputs_used(draft, lines, {"transactions": rates.accounts, "loans": tape})
@@ -72,11 +91,21 @@ def assemble(
     for part in derived:
         _warn_of_overlap(draft, lines, part)
         lines = add_up(part, fx, lines)
+    tied = tie_out(draft, ledger, lines, fx) if ledger else None
+    guessed = guessed_products(
+        draft, positions.filter(pl.col("stated_class").is_null(), is_swap=False)
+    )
+    if tied:
+        derived.append(ledger_contracts(tied.positions, draft))
+        guessed |= guessed_products(draft, tied.positions)
+        lines = add_up(derived[-1], fx, lines)
+    warn_of_large_guesses(draft, lines, guessed)
     funded = lines.filter(pl.col("side") != "off_balance", pl.col("amount") != 0)
     if funded.is_empty() and not positions["is_swap"].any():
         raise nothing_open(draft.as_of)
     closing = to_contracts(closing_lines(draft, lines, rates, "transactions" in used), draft)
-    return (add_up(closing, fx, lines), [*derived, closing], "positions" in used)
+    lines, table = add_up(closing, fx, lines), tied.table if tied else None
+    return Assembly(lines, [*derived, closing], "positions" in used, table)
 
 
 def add_up(contracts: pl.DataFrame, fx: Mapping[str, float], *lines: pl.DataFrame) -> pl.DataFrame:

@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.book.ledger import Income
 from almanac.cashflows.contracts import COLUMNS
 from almanac.notes import Notes
 from almanac.settings.book import BookSettings
@@ -39,6 +40,8 @@ class Book:
     """What the bank knows of its products that the contracts do not say."""
     notes: Notes = field(default_factory=Notes)
     """What was assumed, and found, in putting it together."""
+    income: Income | None = None
+    """The ledger's income and expense of the year so far."""
 
     def terms(self, product: str) -> Product:
         return product_terms(self.products, product)

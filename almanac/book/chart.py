@@ -28,6 +28,7 @@ _BY_NAME = (
     ("liability", r"borrow\w+|due to|liabilit\w+|fhlb adv(ances?)?|subordinated"),
     ("asset", r"cash|due from|loans?|mortgages?|securities|investments?|premises|assets?|bonds?"),
     ("liability", r"deposits?|savings?|checking|certificates?|shares|dda|mmda|cds?"),
+    ("liability", r"money market|share drafts?|club|iras?|notes?"),
 )  # fmt: skip
 _SURE = {"equity", "income", "expense", "held"}
 _INCOME_LINES = {
@@ -49,12 +50,12 @@ _INCOME_LINES = {
 }
 
 
-def is_ledger_name(name: str) -> bool:
-    return bool(_named(name) or class_by_name(name, "asset") or class_by_name(name, "liability"))
-
-
-def is_only_in_ledgers(name: str) -> bool:
-    return _named(name) in ("equity", "held", "contra")
+def are_ledger_names(names: Sequence[str]) -> bool:
+    """Whether most are known, and some are of accounts that only a ledger has."""
+    named = Counter(map(_named, names))
+    classed = sum(bool(class_by_name(name, "asset")) for name in names if not _named(name))
+    has_own = bool(named["equity"] or named["contra"]) or named["held"] > 1
+    return has_own and len(names) - named[""] + classed > len(names) / 2
 
 
 def side_by_name(name: str) -> str | None:

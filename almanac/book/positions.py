@@ -1,5 +1,7 @@
 """How the rows of position snapshots become contracts."""
 
+import json
+
 import polars as pl
 
 from almanac import formatting as fmt
@@ -9,6 +11,7 @@ from almanac.errors import InputError
 from almanac.settings.products import STANDARD_PRODUCTS
 
 _KEYS = ["side", "product", "stated_class", "is_swap"]
+_LARGE_SHARE = 0.02
 _MISFITS = {
     "asset": {"deposit", "borrowing", "capital"},
     "liability": {"cash", "investment", "loan"},
@@ -41,6 +44,46 @@ def classed_positions(draft: Draft, totals: pl.DataFrame) -> pl.DataFrame:
         nulls_equal=True,
         maintain_order="left",
     )
+
+
+def ledger_contracts(accounts: pl.DataFrame, draft: Draft) -> pl.DataFrame:
+    """The ledger's accounts that no contract explains, each as a product of its own name."""
+    contracts = to_contracts(accounts, draft)
+    classes = dict(contracts.select("product", "product_class").rows())
+    if named := [f"{n}: {kind}" for n, kind in classes.items() if not draft.terms(n).product_class]:
+        reason = "Ledger accounts with no contracts are positions, classed by their names."
+        draft.assume("ledger_classes", "; ".join(named), reason, "products.<name>.product_class")
+    for name in (name for name in classes if draft.terms(name).rate_pct is not None):
+        value = fmt.percent(draft.terms(name).rate_pct, 2)
+        draft.assume(f"rate.{name}", value, "The ledger states none.", f"products.{name}.rate_pct")
+    return contracts
+
+
+def guessed_products(draft: Draft, lines: pl.DataFrame) -> set[str]:
+    """Those whose class neither the settings nor their names give."""
+    return {
+        product
+        for product, side in lines.select("product", "side").rows()
+        if not draft.terms(product).product_class and not class_by_name(product, side)
+    }
+
+
+def warn_of_large_guesses(draft: Draft, lines: pl.DataFrame, guessed: set[str]) -> None:
+    assets = lines.filter(side="asset")["reporting_amount"].sum()
+    held = (
+        lines.filter(pl.col("product").is_in(guessed))
+        .group_by("product")
+        .agg(pl.first("product_class"), size=pl.col("reporting_amount").abs().sum())
+        .filter(pl.col("size") > _LARGE_SHARE * float(assets))
+        .sort("size", "product", descending=True)
+    )
+    for product, kind, size in held.rows() if assets else ():
+        line = f"{json.dumps(product, ensure_ascii=False)}: {{product_class: {kind}}}"
+        draft.warn(
+            "guessed_class",
+            f"A product of {fmt.percent(100 * size / assets)} of assets has only a guess for its "
+            f"class; correct it and paste it under products: {line}",
+        )
 
 
 def _keyed(positions: pl.DataFrame) -> pl.LazyFrame:

@@ -37,6 +37,7 @@ HEADLINES: dict[str, Kind] = {
     "total_loans": "maximum",
     "capital": "minimum",
     "leverage_ratio_pct": "minimum",
+    "ledger_difference": "maximum",
     "duration_gap_years": "absolute",
     "market_value": "minimum",
     "market_value_ratio_pct": "minimum",

@@ -14,7 +14,7 @@ _ROWS_SHOWN = 20
 
 
 def check(
-    file: Annotated[Path, typer.Argument(help="The file to read.")],
+    file: Annotated[Path, typer.Argument(help="A file, a folder, a zip archive, or query:NAME.")],
     kind: Annotated[
         str | None,
         typer.Option(
@@ -30,13 +30,31 @@ def check(
 ) -> None:
     """Read and validate a file, and print its rows as understood. Stores nothing.
 
+    For a folder, prints a line a file, and drafts the source entries that are missing.
     Exits with 2 if the file is refused or any row is not valid.
     """
     from schemas.workspace import Workspace
     from tasks.inputs.readers import read_file
+    from tasks.inputs.readers.finding import find_files, find_one
+    from tasks.inputs.readers.folders import check_files
     from tasks.store.config import load_settings
 
-    read = read_file(file, load_settings(Workspace.at(workspace)), kind, sheet)
+    bank = Workspace.at(workspace)
+    settings = load_settings(bank)
+    files = find_files(bank, [file]) if file.exists() else []
+    entries = (
+        find_one(file, settings).entries(settings) if len(files) == 1 and file.is_file() else []
+    )
+    if (
+        file.is_dir()
+        or len(files) > 1
+        or (len({one.sheet for one in entries}) < len(entries) and not kind)
+    ):
+        checked = check_files(files, settings, kind)
+        print_table(checked.files, format)
+        say("\n".join(checked.messages))
+        raise typer.Exit(0 if checked.is_sound else 2)
+    read = read_file(file, settings, kind, sheet)
     rows = read.rows
     if format is Format.TABLE:
         filled = [column.name for column in rows if column.null_count() < rows.height]

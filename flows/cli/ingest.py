@@ -11,7 +11,9 @@ from flows.cli.common import Format, FormatOption, WorkspaceOption, print_table,
 def ingest(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[PATH]...", help="Files or folders. Default: the inbox."),
+        typer.Argument(
+            metavar="[PATH]...", help="Files or folders. Default: the inbox and any queries."
+        ),
     ] = None,
     workspace: WorkspaceOption = None,
     format: FormatOption = Format.TABLE,
@@ -22,7 +24,7 @@ def ingest(
     from tasks.store.config import load_settings
 
     bank = Workspace.at(workspace)
-    loaded = load_paths(bank, load_settings(bank), paths or [bank.inbox])
+    loaded = load_paths(bank, load_settings(bank), paths or [bank.inbox], with_queries=not paths)
     print_table(loaded.drop("message") if format is Format.TABLE else loaded, format)
     for row in loaded.drop_nulls("message").iter_rows(named=True):
         if row["result"] != "refused":

@@ -5,6 +5,7 @@ from pydantic import Field
 from almanac.settings.base import Strict
 from almanac.settings.book import BookSettings
 from almanac.settings.funding import FundingSettings
+from almanac.settings.ledger import LedgerSettings
 from almanac.settings.limits import Limits
 from almanac.settings.liquidity import DepositSettings, LiquiditySettings, StressSettings
 from almanac.settings.optimisation import Method, OptimisationSettings
@@ -32,6 +33,7 @@ class Settings(Strict):
     limits: Limits = Field(default_factory=dict)
     """Amber and red levels by headline name."""
     ingest: IngestSettings = IngestSettings()
+    ledger: LedgerSettings = LedgerSettings()
     book: BookSettings = BookSettings()
     rate_risk: RateRiskSettings = RateRiskSettings()
     deposits: DepositSettings = DepositSettings()

@@ -4,7 +4,7 @@ import codecs
 from datetime import date
 from typing import Literal
 
-from pydantic import ConfigDict, Field, PositiveInt, field_validator
+from pydantic import ConfigDict, Field, PositiveInt, field_validator, model_validator
 
 from almanac.settings.base import Strict
 
@@ -34,6 +34,10 @@ class Source(Strict):
     """A file name or a pattern, such as `ledger_*.csv` or `cards/*.xlsx`. Case is ignored."""
     name: str | None = None
     """The source whose snapshots replace one another. Default: the file's name less its date."""
+    query: str | None = Field(default=None, min_length=1)
+    """SQL to read from a database at each load, in place of `files`. It needs a `name`."""
+    connection_env: str | None = Field(default=None, pattern=r"^[A-Za-z_]\w*$")
+    """The environment variable that holds the database's address."""
     kind: Kind | None = None
     """What the file holds. Default: told from its columns."""
     skip: bool = False
@@ -79,6 +83,14 @@ class Source(Strict):
         if not isinstance(constants, dict):
             return constants
         return {key: str(v) if isinstance(v, date) else v for key, v in constants.items()}
+
+    @model_validator(mode="after")
+    def _whole_query(self) -> "Source":
+        if (self.query or self.connection_env) and not (
+            self.query and self.connection_env and self.name
+        ):
+            raise ValueError("a query needs all of name, query and connection_env")
+        return self
 
     @field_validator("scale")
     @classmethod

@@ -24,6 +24,29 @@ class BalanceSheet(Table, key="side product currency", names="balance_sheet off_
     reporting_amount: float
 
 
+class TieOut(Table, key="product"):
+    """Ledger accounts against the contracts that explain them, in the reporting currency.
+
+    Several that can only be checked together share a row. `difference` is ledger less contracts.
+    """
+
+    account: str = pa.Field(nullable=True)
+    name: str = pa.Field(nullable=True)
+    product: str
+    ledger: Money
+    contracts: Money
+    difference: Money
+
+
+class LedgerIncome(Table, key="line"):
+    """The ledger's income statement: of the `months` of the year so far, and at that pace."""
+
+    line: str
+    months: float = pa.Field(gt=0, le=12)
+    year_to_date: float
+    annualised: float
+
+
 class FlowTable(Table, key="bucket"):
     """Flows by days since the first record, in the reporting currency."""
 

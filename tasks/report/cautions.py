@@ -11,8 +11,9 @@ from tasks.report import agenda
 from tasks.store.results import Results
 
 _WEIGHTIEST_CHECKS = (
-    "what_if", "quarantine", "balance_sheet", "counted_twice", "cash", "capital", "missing_file",
-    "stale", "reported_balances", "unused_product", "odd_class", "no_maturity", "loan_balance_date",
+    "what_if", "guessed_class", "tie_out", "quarantine", "balance_sheet", "counted_twice",
+    "trial_balance", "ledger_only", "cash", "capital", "missing_file", "stale", "reported_balances",
+    "unused_product", "odd_class", "no_maturity", "loan_balance_date",
 )  # fmt: skip
 """Warnings that put the book itself in doubt, by how their names start."""
 _ASSUMED_CURVE = r"^curve_[A-Z]{3}$"
@@ -27,7 +28,7 @@ def cautions(results: Results, broken: Sequence[str]) -> list[Point]:
     ]
     failures += [f"The section {title} could not be built." for title in broken]
     points = [Point(text, flag="Failed", tone="bad") for text in failures]
-    points += [*_warnings(results), *_assumptions(results), *_skipped(results)]
+    points += [*_warnings(results), *_tie_out(results), *_assumptions(results), *_skipped(results)]
     return points or [Point("Every stage ran, with no warning and no assumption.")]
 
 
@@ -38,7 +39,9 @@ def proviso(results: Results) -> str:
     if names.str.contains(_ASSUMED_CURVE).any():
         assumed.append("a yield curve")
     parts = [f"{fmt.listing(assumed)} had to be assumed"] if assumed else []
-    if "balance_sheet" in (row["check"] for row in findings_by_weight(results) if _is_warning(row)):
+    if _warns_of(results, "tie_out"):
+        parts.append("the contracts do not tie to the ledger")
+    elif _warns_of(results, "balance_sheet"):
         parts.append("the files do not balance")
     if results.failed_stages:
         parts.append(f"{fmt.plural(len(results.failed_stages), 'stage')} failed")
@@ -69,6 +72,27 @@ def assumption_title(name: str) -> str:
 
 def _is_warning(finding: dict[str, str]) -> bool:
     return finding["severity"] == "warning"
+
+
+def _warns_of(results: Results, check: str) -> bool:
+    return not results.read("data_quality").filter(check=check, severity="warning").is_empty()
+
+
+def _tie_out(results: Results) -> list[Point]:
+    table = results.table("tie_out")
+    if table is None or table.is_empty():
+        return []
+    if _warns_of(results, "tie_out"):
+        return [
+            Point(tie_out_sentence(table, results.currency), "balance_sheet", "Not tied", "bad")
+        ]
+    return [Point(tie_out_sentence(table, results.currency), "balance_sheet", "Tied", "good")]
+
+
+def tie_out_sentence(table: pl.DataFrame, currency: str) -> str:
+    if apart := table["difference"].abs().sum():
+        return f"The contracts differ from the ledger by {currency} {apart:,.2f} in all."
+    return "The contracts tie to the ledger to the cent."
 
 
 def _warnings(results: Results) -> list[Point]:
@@ -115,4 +139,6 @@ def _skipped(results: Results) -> list[Point]:
 
 
 def _first_sentence(text: str) -> str:
+    if text.endswith("}"):  # A line to paste stays whole, and takes no full stop.
+        return text
     return text.split("\n")[0].split(". ")[0].rstrip(".") + "."

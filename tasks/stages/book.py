@@ -14,14 +14,18 @@ from almanac.book.balancing import leverage_ratio_pct, tier1_capital, total
 from almanac.book.book import BOOK_COLUMNS, Book, Draft
 from almanac.book.currencies import exchange_rates, reporting_currency
 from almanac.book.holdings import check_schedules, undrawn_lines, with_pledges, with_schedules
+from almanac.book.ledger import INCOME_LINES, Income, Ledger, explain_costs
 from almanac.book.positions import classed_positions, to_contracts, with_terms
 from almanac.book.rates import StandInRates
 from almanac.notes import Notes
 from almanac.queries import query, sql_text
+from almanac.settings.ledger import LedgerSettings
 from schemas.outcome import Headline, Outcome
 from schemas.run import Run
+from schemas.settings.ingest import Kind
 from schemas.tables import checked
 from tasks.stages.records import Records
+from tasks.store.loads import on_kind
 from tasks.store.warehouse import connect
 
 _BATCH_ROWS = 250_000
@@ -50,7 +54,9 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
         )
         snapshots = _snapshots(connection, draft)
         positions = classed_positions(draft, records.query("position_totals"))
-        lines, others, with_positions = assemble(draft, fx, rates, positions, records.loan_tape())
+        ledger = _ledger(records, draft, settings.ledger)
+        made = assemble(draft, fx, rates, positions, records.loan_tape(), ledger)
+        lines, others, with_positions = made.lines, made.others, made.with_positions
         if trades is not None:
             others = [*others, to_contracts(trades, draft)]
             lines = add_up(others[-1], fx, lines)
@@ -64,20 +70,46 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
     if payments.height:
         payments.write_parquet(run.folder / "schedules.parquet")
     contracts = with_schedules(contracts, payments)
-    book = with_pledges(Book(run.as_of, currency, contracts, fx, capital, settings.products, draft))
-    return book, _outcome(book, lines)
+    income = ledger.income(fx) if ledger else None
+    explain_costs(settings.optimisation, income, currency, draft)
+    book = Book(run.as_of, currency, contracts, fx, capital, settings.products, draft, income)
+    return with_pledges(book), _outcome(book, lines) + _ledger_outcome(made.tie_out, income)
 
 
-def _snapshots(connection: DuckDBPyConnection, draft: Draft) -> pl.DataFrame:
-    """Each source's snapshot in force, registered as `snapshots` for further queries."""
-    snapshots = query(connection, "snapshots", as_of=draft.as_of)
-    connection.register("snapshots", snapshots)
+def _ledger(records: Records, draft: Draft, settings: LedgerSettings) -> Ledger | None:
+    """Each source's latest trial balance, added up."""
+    ledgers = _snapshots(records.connection, draft, "ledger")
+    if ledgers.is_empty():
+        return None
+    day = max(ledgers["as_of"].fill_null(draft.as_of))
+    return Ledger.of(records.query("trial_balance"), day, settings)
+
+
+def _ledger_outcome(tie_out: pl.DataFrame | None, income: Income | None) -> Outcome:
+    if tie_out is None:
+        return Outcome("book")
+    tables = checked(tie_out=tie_out)
+    if income:
+        year = income.a_year()
+        rows = [(n, income.months, getattr(income, n), getattr(year, n)) for n in INCOME_LINES]
+        tables |= checked(ledger_income=rows)
+    apart = float(tie_out["difference"].abs().sum())
+    headline = Headline("ledger_difference", "Contracts apart from the ledger", apart, "amount")
+    return Outcome("book", tables, headlines=(headline,))
+
+
+def _snapshots(
+    connection: DuckDBPyConnection, draft: Draft, kind: Kind = "positions"
+) -> pl.DataFrame:
+    """Each source's snapshot in force, registered as `snapshots` or `ledgers` for other queries."""
+    snapshots = on_kind(connection, "snapshots", kind, as_of=draft.as_of)
+    connection.register("ledgers" if kind == "ledger" else "snapshots", snapshots)
     for source, as_of in snapshots.rows():
         if as_of is None:
-            reason = f"The positions of {source} have no as_of, so they count on every date."
+            reason = f"The rows of {source} have no as_of, so they count on every date."
             draft.assume(f"snapshot_date.{source}", fmt.day(draft.as_of), reason)
         else:
-            draft.warn_if_stale("stale_positions", f"The snapshot of {source}", as_of)
+            draft.warn_if_stale(f"stale_{kind}", f"The snapshot of {source}", as_of)
     return snapshots
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.book.ledger import with_costs
 from almanac.errors import InputError
 from almanac.funding import Bucket, FundingProblem, Instrument, Plan, solve_funding
 from almanac.funding.bank import bank_problem
@@ -28,7 +29,8 @@ def plan_funding(
     run: Run, measured: Measured, outlook: Outlook | None, alpha: float | None = None
 ) -> Outcome:
     """The bank's plan. Where it cannot keep its buffer, the nearest plan and a warning."""
-    settings, costs, notes = run.settings.funding, run.settings.optimisation, Notes()
+    settings, notes = run.settings.funding, Notes()
+    costs = with_costs(run.settings.optimisation, measured.book.income)
     problem, gaps = bank_problem(measured, outlook or Outlook(), settings, costs, notes)
     plans = _solve(problem, settings.alpha if alpha is None else alpha)
     if plans[0].unfunded:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.book.ledger import with_costs
 from almanac.dynamics import Bank, Shock, Simulation, breaking_shocks_bp, economic_equity, simulate
 from almanac.dynamics.calibration import calibrate
 from almanac.dynamics.reverse import FALLS_BP, RISES_BP
@@ -28,7 +29,8 @@ Case = tuple[dict[str, Any], Shock]
 
 def stress_bank(run: Run, measured: Measured) -> Outcome:
     """Scenarios and sweeps on the calibrated model; reverse stress on the contracts themselves."""
-    bank = calibrate(measured, run.settings.optimisation, run.settings.stress.volatility_pct)
+    costs = with_costs(run.settings.optimisation, measured.book.income)
+    bank = calibrate(measured, costs, run.settings.stress.volatility_pct)
     shocks_bp = breaking_shocks_bp(
         lambda shifts: economic_value(measured.book, measured.context, shifts, market=True)
     )
@@ -44,7 +46,7 @@ def stress_bank(run: Run, measured: Measured) -> Outcome:
     notes.assume(
         "Operating cost in the dynamics",
         f"{fmt.amount(bank.operating_cost, measured.book.currency)} a year",
-        "The files do not give it. Left at zero, it flatters cash and equity.",
+        "From the settings or the ledger. Left at zero, it flatters cash and equity.",
         "optimisation.operating_cost",
     )
     if bank.securities:

@@ -1,6 +1,7 @@
 """The record of loads."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
@@ -88,11 +89,20 @@ def end_load(
     return counted
 
 
+def snapshot_dates(connection: DuckDBPyConnection, load: Load) -> list[date | None]:
+    return on_kind(connection, "snapshot_dates", load.kind, load_id=load.load_id)["as_of"].to_list()
+
+
 def on_kind(
-    connection: DuckDBPyConnection, name: str, kind: Kind, /, **parameters: Any
+    connection: DuckDBPyConnection,
+    name: str,
+    kind: Kind,
+    columns: Mapping[str, str] = {},
+    /,
+    **parameters: Any,
 ) -> pl.DataFrame:
-    """Runs a named query on one kind's table. A table's name cannot be a bound parameter."""
-    result = connection.sql(sql_text(name).format(kind=kind), params=parameters)
+    """Runs a named query on one kind's table. Names of tables and `columns` cannot be bound."""
+    result = connection.sql(sql_text(name).format(kind=kind, **columns), params=parameters)
     return pl.DataFrame() if result is None else result.pl()
 
 

@@ -1,6 +1,9 @@
 """`check`, `ingest` and `withdraw`, and the ingest flow."""
 
 import json
+from pathlib import Path
+
+import yaml
 
 from schemas.workspace import Workspace
 from tests.support.files import Loader, write
@@ -38,3 +41,15 @@ def test_the_flow_loads_the_inbox(prefect_server, tmp_path):
 
     write(tmp_path / "inbox" / "a.csv", LEDGER)
     assert ingest(str(tmp_path))["rows_stored"].to_list() == [1]
+
+
+def test_one_draft_covers_a_folder_and_reads_it_once_pasted(cli, tmp_path):
+    exports = Path(__file__).parents[2] / "examples" / "community-bank" / "2023-12-29"
+    done = cli("check", exports, "-w", tmp_path)
+    draft = done.stderr[done.stderr.index("sources:") :]
+    assert (done.exit_code, len(yaml.safe_load(draft)["sources"])) == (2, 5)
+    stated = '"LOAN_TRIAL_*.csv"\n    date_format: MM/DD/YYYY\n    period_unit: months'
+    write(tmp_path / "almanac.yaml", draft.replace('"LOAN_TRIAL_*.csv"', stated))
+    done = cli("check", exports, "-w", tmp_path, "--format", "json")
+    assert done.exit_code == 0, done.stderr
+    assert [row["rows_valid"] for row in json.loads(done.stdout)] == [24, 150, 160, 4, 30, 360]

@@ -23,7 +23,7 @@ words:
     maximum minimum limit teaser introductory escrow overdue past accrued budget ytd mtd fcy
     equivalent sanctioned approved requested
   scales: thousand thousands million millions billion billions lakh lakhs lac lacs crore crores
-    cents mm mn mio mln mrd bn tsd 000 000s
+    cents paise pence kobo x1000 mm mn mio mln mrd bn tsd 000 000s
   currencies: aed ars aud bdt bgn brl cad chf clp cny czk dkk egp eur gbp ghs hkd huf idr ils inr isk
     jpy kes krw lkr mxn myr ngn nok npr nzd php pkr pln ron rsd rub rwf sar sek sgd thb twd tzs uah
     ugx usd vnd xaf xof zar zmw
@@ -108,7 +108,7 @@ headings:
     next_payment_date: [next due date, next payment due]
     balloon: [balloon amount, balloon payment]
     rate_type: [interest type, interest rate type, fixed floating, fixed or floating, fixed variable]
-    index: [rate index, index name, index code, reference index, benchmark]
+    index: [rate index, index name, index code, reference index]
     next_reset_date: [next reset, reset date, next repricing date, repricing date, next rate change,
       next rate change date, rate change date]
     reset_months: [reset frequency, repricing frequency, rate change frequency]
@@ -123,8 +123,7 @@ headings:
     status: [loan status]
     fair_value: [market value]
     book_yield_pct: [book yield, purchase yield]
-    accrued_interest: [accrued]
-    accounting: [asc 320, fas 115, afs htm, accounting category, accounting class, intent]
+    accounting: [asc 320, fas 115, afs htm, accounting category, accounting class]
     pledged: [pledged flag, pledge flag, is pledged]
     undrawn: [undrawn amount, undrawn balance, available credit, unused commitment, unused amount,
       unfunded commitment, unfunded amount]

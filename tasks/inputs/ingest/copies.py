@@ -9,7 +9,7 @@ import polars as pl
 from schemas.inputs import KEYS, SNAPSHOTS, dtypes
 from schemas.settings.ingest import Kind
 
-_LIKENESS = {
+LIKENESS = {
     "transactions": ["account_id", "date", "amount", "currency", "branch"],
     "loans": [
         "account_id",
@@ -33,9 +33,9 @@ def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
         return newest.unique(list(dtypes(kind)), keep="first")["row"]
     if kind == "schedules":  # A contract's schedule is that of the last file to give one.
         rows = rows.filter(pl.col("load_id") == pl.col("load_id").max().over("id"))
-    if kind not in _LIKENESS:
+    if kind not in LIKENESS:
         return _latest(kind, rows, KEYS[kind])["row"]
-    likeness = _LIKENESS[kind]
+    likeness = LIKENESS[kind]
     for name in ("currency", "branch"):  # One file may name what another implies.
         if 0 < rows[name].null_count() < rows.height:
             named = pl.col(name).min().over("account_id", "date", "amount", "id")
@@ -57,7 +57,7 @@ def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
 
 def _latest(kind: Kind, rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:
     """For each key, what the newest load says, in the first copy that says it."""
-    values = _LIKENESS[kind] if kind == "transactions" else dtypes(kind)
+    values = LIKENESS[kind] if kind == "transactions" else dtypes(kind)
     content = list(dict.fromkeys([*key, *values]))
     is_newest = pl.col("load_id") == pl.col("load_id").last().over(key)
     rows = rows.with_columns(is_newest=is_newest).filter(pl.col("is_newest").any().over(content))

@@ -1,6 +1,7 @@
 """Loads files and folders: each file once, and each in a transaction of its own."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path, PurePath
@@ -10,14 +11,15 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from almanac.errors import InputError, TransientError
+from schemas.inputs import SNAPSHOTS
 from schemas.settings import Settings
 from schemas.settings.ingest import Source
 from schemas.workspace import Workspace
-from tasks.inputs.ingest.finding import Found, find_files
-from tasks.inputs.ingest.storing import store
-from tasks.inputs.readers.files import open_file
+from tasks.inputs.ingest.storing import remove, store
+from tasks.inputs.readers.files import OpenFile, open_file
+from tasks.inputs.readers.finding import Found, find_files, find_queries
 from tasks.inputs.readers.grid import UnknownKindError
-from tasks.inputs.readers.sources import dates_in_name, entries_for, source_name
+from tasks.inputs.readers.sources import dates_in_name, source_name
 from tasks.store.loads import Load, all_loads, now
 from tasks.store.provenance import file_hash
 from tasks.store.warehouse import connect, transaction
@@ -35,30 +37,29 @@ log = logging.getLogger(__name__)
 def load_files(
     workspace: Workspace, settings: Settings, paths: Iterable[Path | str] = ()
 ) -> pl.DataFrame:
-    """Loads the inbox and the paths, and says what became of each file.
+    """Loads the inbox, the paths and the queries, and says what became of each file.
 
     A file that cannot be read does not hold back the others, but raises once they are in.
     """
     inbox = [workspace.inbox] if workspace.inbox.is_dir() else []
-    loaded = load_paths(workspace, settings, [*inbox, *paths])
+    loaded = load_paths(workspace, settings, [*inbox, *paths], with_queries=True)
     raise_if_refused(loaded)
     return loaded
 
 
 def load_paths(
-    workspace: Workspace, settings: Settings, paths: Iterable[Path | str]
+    workspace: Workspace,
+    settings: Settings,
+    paths: Iterable[Path | str],
+    with_queries: bool = False,
 ) -> pl.DataFrame:
     """Loads only the paths. A file that cannot be read is a row whose result is `refused`."""
-    files = find_files(workspace, paths)
+    files = find_files(workspace, paths) + (find_queries(settings) if with_queries else [])
     if not files:
         return pl.DataFrame(schema=LOADED)
     with connect(workspace, write=True) as connection:
         loader = _Loader(connection, settings)
-        rows = [
-            {"file": found.file} | loader.attempt(found, entry)
-            for found in files
-            for entry in entries_for(found.path, settings)
-        ]
+        rows = [row for found in files for row in loader.attempt_each_entry(found)]
     return pl.DataFrame(rows, schema=LOADED)
 
 
@@ -68,19 +69,48 @@ def raise_if_refused(loaded: pl.DataFrame) -> None:
         raise InputError("\n\n".join(refusals))
 
 
+def _hash(path: Path, file: str) -> str:
+    try:
+        return file_hash(path)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
+
+
 class _Loader:
     def __init__(self, connection: DuckDBPyConnection, settings: Settings) -> None:
         self._connection, self._settings = connection, settings
         self._loads = all_loads(connection)
 
-    def attempt(self, found: Found, entry: Source) -> dict[str, Any]:
+    def attempt_each_entry(self, found: Found) -> list[dict[str, Any]]:
+        rows: list[dict[str, Any]] = []
+        parts = Counter[str | None]()
+        for entry in found.entries(self._settings):
+            rows.append({"file": found.file} | self._attempt(found, entry, parts[entry.sheet]))
+            parts[entry.sheet] += 1
+        taken = [row["load_id"] for row in rows if row["result"] in ("loaded", "unchanged")]
+        if len(taken) == len(rows):
+            self._end_dropped_parts(found, self._loads[taken[0] - 1], parts)
+        return rows
+
+    def _end_dropped_parts(self, found: Found, kept: Load, parts: Counter[str | None]) -> None:
+        """What a deleted entry read of this very file would count twice beside the others."""
+        live = [load for load in self._loads if load.status == "live"]
+        for load in list(live):
+            is_same = (load.file, load.sha256) == (found.file, kept.sha256)
+            if is_same and load.part >= (parts[load.sheet] or 1):
+                live.remove(load)
+                with transaction(self._connection):
+                    remove(self._connection, load, live, replaced_by=kept.load_id)
+                self._loads = all_loads(self._connection)
+
+    def _attempt(self, found: Found, entry: Source, part: int) -> dict[str, Any]:
         if entry.skip or found.is_document:
             reason = "its source entry says so" if entry.skip else "it is not a table"
             return {"result": "ignored", "message": f"{found.file} is left alone: {reason}."}
         if found.is_unfinished:
             return {"result": "skipped", "message": f"{found.file} is still being written."}
         try:
-            return self._load(found, entry)
+            return self._load(found, entry, part)
         except InputError as error:
             was_loaded = any((x.file, x.status) == (found.file, "live") for x in self._loads)
             is_expected = found.named or entry.kind or entry.columns or was_loaded
@@ -89,27 +119,35 @@ class _Loader:
                 return {"result": "skipped", "message": str(error).splitlines()[0]}
             return {"result": "refused", "message": str(error)}
 
-    def _load(self, found: Found, entry: Source) -> dict[str, Any]:
+    def _load(self, found: Found, entry: Source, part: int) -> dict[str, Any]:
         stamp = found.stamp
-        sha256 = self._hash(found, stamp)
         reading = entry.model_dump_json(
             exclude={"files", "on_change", "every_days"}, exclude_defaults=True
         )
-        if known := self._known(found, entry, sha256, reading):
+        seen = [
+            x.sha256 for x in self._loads if stamp and (x.file, x.file_stamp) == (found.file, stamp)
+        ]
+        if seen and (known := self._known(found, entry, part, seen[0], reading)):
             return known
-        opened = open_file(found.path, found.file, entry, self._settings)
-        source = (
-            entry.name
-            or opened.source
-            or "_".join(filter(None, [source_name(found.path), entry.sheet]))
-        )
-        load = Load(len(self._loads) + 1, found.file, entry.sheet, opened.kind, source)
-        load.sha256, load.file_stamp, load.source_entry = sha256, stamp, reading
+        with found.on_disk(self._settings) as path:
+            sha256 = seen[0] if seen else _hash(path, found.file)
+            if known := self._known(found, entry, part, sha256, reading):
+                return known
+            opened = open_file(path, found.file, entry, self._settings)
+            own_name = [source_name(found.path), entry.sheet, str(part + 1) if part else None]
+            source = entry.name or opened.source or "_".join(filter(None, own_name))
+            load = Load(
+                len(self._loads) + 1, found.file, entry.sheet, opened.kind, source, part=part
+            )
+            load.sha256, load.file_stamp, load.source_entry = sha256, stamp, reading
+            return self._store(found, entry, opened, load)
+
+    def _store(self, found: Found, entry: Source, opened: OpenFile, load: Load) -> dict[str, Any]:
         load.loaded_at = now()
         with transaction(self._connection):
             live = [old for old in self._loads if old.status == "live"]
             store(self._connection, load, opened, entry, live)
-            if found.stamp != stamp:
+            if found.stamp != load.file_stamp:
                 raise TransientError(
                     f"{found.file} changed while it was being read, so it was not loaded. "
                     "Try again when it is complete."
@@ -119,25 +157,16 @@ class _Loader:
         warnings = [one.message for one in opened.notes.findings if one.severity == "warning"]
         return asdict(load) | {"result": "loaded", "message": "\n".join(warnings) or None}
 
-    def _hash(self, found: Found, stamp: str) -> str:
-        for load in self._loads:
-            if (load.file, load.file_stamp) == (found.file, stamp):
-                return load.sha256
-        try:
-            return file_hash(found.path)
-        except OSError as error:
-            raise InputError(f"{found.file}: {error.strerror}.") from None
-
     def _known(
-        self, found: Found, entry: Source, sha256: str, reading: str
+        self, found: Found, entry: Source, part: int, sha256: str, reading: str
     ) -> dict[str, Any] | None:
         """The row for content that was loaded before, under this name or another."""
         alike = [
             load
             for load in self._loads
-            if (load.sha256, load.sheet) == (sha256, entry.sheet)
+            if (load.sha256, load.sheet, load.part) == (sha256, entry.sheet, part)
             and (
-                load.kind != "positions"
+                load.kind not in (*SNAPSHOTS, "curves")
                 or dates_in_name(PurePath(load.file)) == dates_in_name(found.path)
             )
         ]
@@ -150,15 +179,15 @@ class _Loader:
                     "load_id": load.load_id,
                     "message": message,
                 }
-        if not alike or alike[-1].status == "live" or found.named:
+        if not alike or alike[-1].status == "live" or (found.named and not found.query):
             return None
         last = alike[-1]
-        if last.status == "withdrawn" and last.source_entry != reading:
+        if last.source_entry != reading and (last.status == "withdrawn" or part):
             return None
         here = [
-            load for load in self._loads if (load.file, load.sheet) == (found.file, entry.sheet)
+            x for x in self._loads if (x.file, x.sheet, x.part) == (found.file, entry.sheet, part)
         ]
-        if last.status == "replaced" and here and here[-1].sha256 != sha256:
+        if last.status == "replaced" and here and (here[-1].sha256 != sha256 or part):
             return None  # The earlier version was put back.
         message = (
             f"{found.file} is load {last.load_id}, which was {last.status}. "

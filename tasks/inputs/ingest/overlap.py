@@ -6,7 +6,6 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from almanac.queries import query
 from schemas.settings.ingest import Kind
 from tasks.inputs.ingest.copies import counting_rows
 from tasks.store.loads import Load, on_kind
@@ -36,13 +35,13 @@ def deduplicate_days(connection: DuckDBPyConnection, kind: Kind, spans: list[Spa
 
 
 def deduplicate_snapshots(
-    connection: DuckDBPyConnection, source: str, days: Iterable[date | None]
+    connection: DuckDBPyConnection, load: Load, days: Iterable[date | None]
 ) -> pl.Series:
-    """As `deduplicate_days`, for a source's snapshots of these dates."""
+    """As `deduplicate_days`, for the snapshots of a load's source, on these dates."""
     stopped = pl.Series(dtype=pl.Int32)
     for day in days:
-        rows = query(connection, "stored_snapshot", source=source, as_of=day)
-        stopped.append(_deduplicate(connection, "positions", rows))
+        rows = on_kind(connection, "stored_snapshot", load.kind, source=load.source, as_of=day)
+        stopped.append(_deduplicate(connection, load.kind, rows))
     return stopped
 
 

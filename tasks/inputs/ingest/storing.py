@@ -1,23 +1,29 @@
 """Stores one open file as one load. The caller holds the transaction."""
 
+import json
 import logging
 import time
+from collections.abc import Sequence
 from dataclasses import astuple
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection
 
-from almanac.queries import query
-from schemas.inputs import AMOUNT_COLUMN, KEYS
+from schemas.inputs import AMOUNT_COLUMN, KEYS, SNAPSHOTS
 from schemas.settings.ingest import Source
 from tasks.inputs.ingest import overlap, versions
-from tasks.inputs.readers.files import OpenFile
+from tasks.inputs.ingest.copies import LIKENESS
+from tasks.inputs.ingest.snapshots import snapshot_source
+from tasks.inputs.readers.files import OpenFile, repeated_ids
 from tasks.inputs.readers.grid import Notes, ahead, to_set
+from tasks.inputs.readers.sources import place
 from tasks.inputs.readers.validation import Batch, amount
-from tasks.store.loads import Load, end_load, on_kind
+from tasks.store.loads import Load, end_load, on_kind, snapshot_dates
 
 _PROGRESS_SECONDS = 5
+_REDATING = timedelta(days=31)
+"""How far from a file's own days an earlier row with one of its ids is looked for."""
 _ROW_GROUP = 122_880
 """DuckDB's. It would merge part-filled groups during the next load, and slow that one down."""
 
@@ -30,11 +36,12 @@ def store(
     """Fills in `load`'s counts, and leaves every row counted once."""
     notes = opened.notes
     repeats = _insert_rows(connection, load, opened)
-    if load.kind == "positions" and load.rows_valid and not (entry.name or opened.source):
-        source = versions.snapshot_source(connection, load, live, notes)
+    if load.kind in SNAPSHOTS and load.rows_valid and not opened.source:
+        source = snapshot_source(connection, load, live, entry, notes)
         if source != load.source:
             load.source = source
-            query(connection, "set_source", source=source, load_id=load.load_id)
+            on_kind(connection, "set_source", load.kind, source=source, load_id=load.load_id)
+    _note_changed_headings(load, opened.headings, live, notes)
     replaced = versions.replaced_loads(connection, load, live, entry, notes)
     for old in replaced:
         others = [one for one in live if one not in replaced]
@@ -57,11 +64,11 @@ def remove(
     reason: str | None = None,
 ) -> int:
     """Ends a load and brings back the copies that it hid. Says how many of its rows counted."""
-    days = query(connection, "snapshot_dates", load_id=load.load_id)["as_of"]
+    days = snapshot_dates(connection, load) if load.kind in SNAPSHOTS else []
     counted = end_load(connection, load, replaced_by, reason)
     others = [other for other in others if other.kind == load.kind]
-    if load.kind == "positions":
-        overlap.deduplicate_snapshots(connection, load.source, days)
+    if load.kind in SNAPSHOTS:
+        overlap.deduplicate_snapshots(connection, load, days)
     else:
         overlap.deduplicate_days(connection, load.kind, overlap.shared_spans(load.span, others))
     return counted
@@ -100,7 +107,9 @@ def _insert(connection: DuckDBPyConnection, load: Load, table: str, rows: pl.Dat
         ColumnExpression(name) if name in filled else ConstantExpression(constants.get(name))
         for name in connection.table(f"stored.{table}").columns
     ]
-    relation = connection.from_arrow(rows.select(filled).rechunk().to_arrow())
+    relation = connection.from_arrow(
+        rows.select(filled).rechunk().to_arrow(compat_level=pl.CompatLevel.newest())
+    )
     relation.select(*columns).insert_into(f"stored.{table}")
 
 
@@ -130,10 +139,10 @@ def _deduplicate(
 ) -> None:
     """Only days that another load covers, or on which an id repeats, need looking at."""
     shared = overlap.shared_spans(load.span, others)
-    if load.kind == "positions":
-        days = query(connection, "snapshot_dates", load_id=load.load_id)["as_of"]
+    if load.kind in SNAPSHOTS:
         is_alone = repeats.is_empty() and all(other.source != load.source for other in others)
-        stopped = overlap.deduplicate_snapshots(connection, load.source, [] if is_alone else days)
+        dates = [] if is_alone else snapshot_dates(connection, load)
+        stopped = overlap.deduplicate_snapshots(connection, load, dates)
     else:
         days = repeats["date"].drop_nulls()
         own = [(days.sort()[0], days.sort()[-1])] if len(days) else []
@@ -144,23 +153,49 @@ def _deduplicate(
     load.rows_duplicate = load.rows_valid - load.rows_stored
     superseded = int((stopped != load.load_id).sum())
     load.rows_superseded += superseded
-    if superseded and load.kind != "positions":
-        notes.add("overlap", "info", f"takes the place of {superseded:,} rows of earlier loads.")
-    if load.kind in AMOUNT_COLUMN:
-        _note_repeated_ids(repeats, notes)
-    if load.kind == "transactions" and shared and load.span:
-        _note_doubtful_ids(connection, load, load.span, notes)
+    if load.kind not in SNAPSHOTS:
+        _note_superseded(load, [one for one in others if one.load_id in stopped], superseded, notes)
+    if load.kind in AMOUNT_COLUMN and (count := repeats.height - repeats["key"].n_unique()):
+        notes.add("repeated_ids", "warning", repeated_ids(count))
+    if load.kind in LIKENESS and (load.rows_duplicate or superseded):
+        versions.note_doubtful_twins(connection, load, others, notes)
+    if load.kind == "transactions" and load.span:
+        near = load.span[0] - _REDATING, load.span[1] + _REDATING
+        if overlap.shared_spans(near, others):
+            _note_doubtful_ids(connection, load, near, notes)
     if load.kind == "loans" and others:  # Tapes are small enough to compare on every date.
         _note_doubtful_ids(connection, load, (date.min, date.max), notes)
 
 
-def _note_repeated_ids(repeats: pl.DataFrame, notes: Notes) -> None:
-    if count := repeats.height - repeats["key"].n_unique():
+def _note_superseded(load: Load, hidden: list[Load], count: int, notes: Notes) -> None:
+    """A feed may revise its own quotes. Another feed's may be of something else."""
+    foreign = [one for one in hidden if place(one.file) != place(load.file)]
+    if foreign and load.kind not in LIKENESS:
         message = (
-            f"{count:,} rows repeat the id of another in the file. An exact repeat counts once; "
-            "rows that differ all count."
+            f"has other values for {count:,} rows of {foreign[-1].file}, and takes their place. If "
+            "they are another series or currency, say so with constants in its source entry."
         )
-        notes.add("repeated_ids", "warning", message)
+        notes.add("overlap", "warning", message)
+    elif count:
+        notes.add("overlap", "info", f"takes the place of {count:,} rows of earlier loads.")
+
+
+def _note_changed_headings(
+    load: Load, headings: Sequence[str], live: list[Load], notes: Notes
+) -> None:
+    """An export that gains or loses a column may have changed what the others mean."""
+    load.headings = json.dumps(list(headings))
+    alike = [old for old in live if (place(old.file), old.sheet) == (place(load.file), load.sheet)]
+    if not alike or not alike[-1].headings:
+        return
+    before = json.loads(alike[-1].headings)
+    changes = {"new": set(headings) - set(before), "gone": set(before) - set(headings)}
+    listed = [f"{how}: {', '.join(sorted(names))}" for how, names in changes.items() if any(names)]
+    if listed:
+        message = (
+            f"its headings differ from those of load {alike[-1].load_id} ({'; '.join(listed)})."
+        )
+        notes.add("headings", "warning", message)
 
 
 def _note_doubtful_ids(
@@ -168,21 +203,23 @@ def _note_doubtful_ids(
 ) -> None:
     days = {"first_date": span[0], "last_date": span[1]}
     doubts = on_kind(connection, "doubtful_ids", load.kind, load_id=load.load_id, **days)
-    moved, renumbered, changed = doubts.row(0)
+    moved, renumbered, changed = (
+        versions.at_stake(**found) if found["rows"] else "" for found in doubts.row(0)
+    )
     remedy = to_set("columns: {id: null}, if each export numbers its rows afresh,")
     if changed:
         message = (
-            f"{changed:,} rows have the id and date of an earlier load's row but another amount, "
-            f"and count in its place. {remedy}"
+            f"has {changed} with the id and date of an earlier load's row but another amount, "
+            f"which count in its place. {remedy}"
         )
         notes.add("repeated_ids", "warning", message)
     if moved:
         message = (
-            f"{moved:,} rows have the id and amount of an earlier load's row but another date. "
+            f"has {moved} with the id and amount of an earlier load's row but another date. "
             "Both count. If this file corrects that one, withdraw that one."
         )
         notes.add("repeated_ids", "warning", message)
     if renumbered:
-        message = f"{renumbered:,} rows equal an earlier load's row but for the id. Both count. "
+        message = f"has {renumbered} equal to an earlier load's row but for the id. Both count. "
         message += remedy
         notes.add("repeated_ids", "warning", message)

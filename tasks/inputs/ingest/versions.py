@@ -1,161 +1,170 @@
-"""Tells a file that corrects an earlier one from one that only has its name."""
+"""Tells a file that corrects an earlier one from one that only has its name.
 
+A file replaces another on the evidence of its rows, or because its entry says so. In doubt both
+count, and a warning says how many rows and how much money are at stake.
+"""
+
+from dataclasses import dataclass
 from pathlib import PurePath
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
-from almanac.queries import query
+from almanac import formatting as fmt
+from schemas.inputs import KEYS, SNAPSHOTS
 from schemas.settings.ingest import Source
+from tasks.inputs.ingest.copies import LIKENESS
+from tasks.inputs.ingest.overlap import shared_spans
 from tasks.inputs.readers.grid import Notes, to_set
-from tasks.store.loads import Load, on_kind
+from tasks.inputs.readers.sources import place
+from tasks.store.loads import Load, on_kind, snapshot_dates
 
-_EVENTS = ("transactions", "loans")
+
+@dataclass(frozen=True)
+class Recurrence:
+    """What became of an old load's rows in a new one: recurring_rows.sql."""
+
+    fates: pl.DataFrame
+    has_ids: bool
+    has_balances: bool
+
+    @classmethod
+    def of(cls, connection: DuckDBPyConnection, old: Load, new: Load) -> "Recurrence":
+        counts = [
+            on_kind(connection, "filled_columns", new.kind, load_id=x.load_id) for x in (old, new)
+        ]
+        filled = {name for name in counts[0].columns if all(one[name][0] for one in counts)}
+        values = key = undated = KEYS[new.kind]
+        if new.kind in LIKENESS and "id" in filled:
+            values, undated = [*key, "amount"], ["id", "account_id", "branch", "amount"]
+        elif new.kind in LIKENESS:
+            values = key = undated = LIKENESS[new.kind]
+        lists = {"values": values, "key": key, "undated": undated}
+        parts = {n: ", ".join(f'"{c}"' for c in names if c in filled) for n, names in lists.items()}
+        parts["amount"] = "amount" if new.kind in LIKENESS else "0"
+        fates = on_kind(
+            connection, "recurring_rows", new.kind, parts, old=old.load_id, new=new.load_id
+        )
+        return cls(fates, "id" in filled, "balance" in filled)
+
+    def rows(self, *fates: str) -> int:
+        return int(self.fates.filter(pl.col("fate").is_in(fates))["rows"].sum())
+
+    def within(self, load: Load) -> "Recurrence":
+        """On the days that a load covers."""
+        fates = self.fates.filter(pl.col("date").is_between(load.first_date, load.last_date))
+        return Recurrence(fates, self.has_ids, self.has_balances)
+
+    def stake(self, *fates: str) -> str:
+        amount = self.fates.filter(pl.col("fate").is_in(fates))["amount"].sum()
+        return at_stake(self.rows(*fates), float(amount))
+
+
+def at_stake(rows: int, amount: float) -> str:
+    return fmt.plural(rows, "row") + (f" of {amount:,.2f} in all" if amount else "")
 
 
 def replaced_loads(
     connection: DuckDBPyConnection, new: Load, live: list[Load], entry: Source, notes: Notes
 ) -> list[Load]:
     """The live loads that a newly stored one takes the place of."""
-    namesakes = [old for old in live if (old.file, old.sheet) == (new.file, new.sheet)]
     replaced = [old for old in live if _is_same_content(old, new)]
-    for old in live:
-        if old in replaced or not new.rows_valid:
-            continue
-        if old in namesakes and entry.on_change != "auto":
+    for old in (old for old in live if old not in replaced and new.rows_valid):
+        is_namesake = (old.file, old.sheet, old.part) == (new.file, new.sheet, new.part)
+        if is_namesake and (entry.on_change != "auto" or not old.rows_valid):
             is_replaced = entry.on_change == "replace" or not old.rows_valid
-        elif old in namesakes:
-            is_replaced = _corrects(connection, old, new, is_rolling=len(namesakes) > 1)
+        elif is_namesake and old.kind != new.kind:
+            message = f"held {old.kind} in load {old.load_id}, which still counts. "
+            notes.add("versions", "warning", f"{message}Withdraw it if it should not.")
+            is_replaced = False
+        elif is_namesake or _is_from_elsewhere(old, new):
+            is_replaced = _corrects(connection, old, new, notes)
         else:
-            is_replaced = _corrects_from_elsewhere(connection, old, new)
-        if is_replaced:
-            replaced.append(old)
-            if entry.on_change == "auto":
-                _warn_of_lost_rows(connection, old, new, notes)
-        elif namesakes and old is namesakes[-1] and entry.on_change == "auto":
-            remedy = to_set("on_change: replace, if it is meant to replace them,")
-            message = f"holds other dates than load {old.load_id} did, so both count. {remedy}"
-            notes.add("versions", "info", message)
+            is_replaced = False
+        replaced += [old] * is_replaced
     for old in replaced:
         notes.add("versions", "info", f"replaces load {old.load_id}.")
     return replaced
 
 
+def note_doubtful_twins(
+    connection: DuckDBPyConnection, new: Load, others: list[Load], notes: Notes
+) -> None:
+    """Without ids, equal rows are one row sent twice only if the rest of those days agree too."""
+    for old in (old for old in others if old.file != new.file and shared_spans(new.span, [old])):
+        found = Recurrence.of(connection, old, new).within(new)
+        is_doubtful = found.rows("absent") or place(old.file) != place(new.file)
+        if found.rows("kept") and is_doubtful and not found.has_ids:
+            others_too = f", beside {found.stake('absent')} that it lacks" * bool(
+                found.rows("absent")
+            )
+            message = (
+                f"has no ids, and {found.stake('kept')} equal those of {old.file}, so they count "
+                f"once{others_too}. If they are another branch's, give each file its branch. "
+            )
+            notes.add("overlap", "warning", message + to_set("constants: {branch: ...}"))
+
+
 def _is_same_content(old: Load, new: Load) -> bool:
     """The same bytes, read with another source entry."""
     same_sheet = old.sheet == new.sheet or None in (old.sheet, new.sheet)
-    return old.sha256 == new.sha256 and same_sheet and old.file == new.file
+    return (old.sha256, old.file, old.part) == (new.sha256, new.file, new.part) and same_sheet
 
 
-def _corrects(connection: DuckDBPyConnection, old: Load, new: Load, is_rolling: bool) -> bool:
-    """Whether new content under an old name is a correction rather than another period."""
-    if old.kind != new.kind or not old.rows_valid or old.kind == "loss_scenarios":
+def _is_from_elsewhere(old: Load, new: Load) -> bool:
+    """A file of the same name and dates in another folder."""
+    alike = [(PurePath(x.file).name, x.kind, x.sheet, x.part, x.span) for x in (old, new)]
+    return alike[0] == alike[1] and new.kind in LIKENESS
+
+
+def _corrects(connection: DuckDBPyConnection, old: Load, new: Load, notes: Notes) -> bool:
+    """Whether new content under an old name is a correction rather than more rows."""
+    if new.kind in SNAPSHOTS:
+        days = [set(snapshot_dates(connection, load)) for load in (old, new)]
+        return old.source == new.source and days[0] - {None} <= days[1]
+    if new.kind == "loss_scenarios":
         return True
-    if new.kind == "positions":
-        days = [
-            set(query(connection, "snapshot_dates", load_id=one.load_id)["as_of"])
-            for one in (old, new)
-        ]
-        return days[0] - {None} <= days[1]
+    if not shared_spans(new.span, [old]):
+        return False
+    found = Recurrence.of(connection, old, new)
+    is_correction = _is_correction(found, old, new)
+    if is_correction and found.rows("absent", "changed"):
+        message = (
+            f"replaces load {old.load_id}, most of whose rows it repeats. Left out or changed: "
+            f"{found.stake('absent', 'changed')}. If both should count, load the earlier one again "
+            f"under another name. {to_set('on_change: add')}"
+        )
+        notes.add("versions", "warning", message)
+    elif is_correction and found.rows("redated"):
+        notes.add("versions", "info", f"gives another date to {found.stake('redated')}.")
+    elif not is_correction and old.file == new.file and new.kind in LIKENESS:
+        _note_both_count(found, old, new, notes)
+    return is_correction
+
+
+def _is_correction(found: Recurrence, old: Load, new: Load) -> bool:
+    """Most rows recur on their days, and the file has not merely moved on to later days."""
     assert old.span and new.span
-    (old_first, old_last), (first, last) = old.span, new.span
-    if first > old_last or last < old_first:
+    if found.rows("kept", "changed") < old.rows_valid / 2:
         return False
-    is_tape = new.kind == "loans" and query(connection, "has_balances", load_id=new.load_id).item()
-    if is_tape and _shared(connection, old, new, same_amount=False) >= 0.5:
-        return True  # It lists today's balances, so loans that left it are gone.
-    if old.kind in _EVENTS and old.span != new.span and _is_redated(connection, old, new):
-        return True
-    moved_on = first > old_first and (last > old_last or is_rolling)
-    if moved_on or (first < old_first and last < old_last):
-        return False
-    if old.span == new.span or new.kind not in _EVENTS:
-        return True
-    # Another night's rows, with a few dated back, can also span the old file's dates.
-    return _shared(connection, old, new, same_amount=False) * old.rows_valid >= 0.5 * min(
-        old.rows_valid, new.rows_valid
-    )
+    if not found.rows("absent") or (new.kind == "loans" and found.has_balances):
+        return True  # A tape with balances lists today's loans, so those that left it are gone.
+    first_day = found.fates.filter(date=old.span[0])
+    is_inside = new.span[0] == old.span[0] and new.span[1] <= old.span[1]
+    return is_inside or (first_day["fate"] != "absent").any()
 
 
-def _is_redated(connection: DuckDBPyConnection, old: Load, new: Load) -> bool:
-    """Every old row is still there by its id, and only a few of them have another date."""
-    ids = {"old": old.load_id, "new": new.load_id}
-    kept, unmoved = on_kind(connection, "redated_rows", new.kind, **ids).row(0)
-    return kept == old.rows_valid and unmoved >= kept / 2
-
-
-def _corrects_from_elsewhere(connection: DuckDBPyConnection, old: Load, new: Load) -> bool:
-    """A file of the same name and dates in another folder, with mostly the same rows."""
-    return (
-        PurePath(old.file).name == PurePath(new.file).name
-        and (old.kind, old.sheet, old.span) == (new.kind, new.sheet, new.span)
-        and new.kind in _EVENTS
-        and _shared(connection, old, new, same_amount=True) >= 0.5
-    )
-
-
-def _shared(connection: DuckDBPyConnection, old: Load, new: Load, same_amount: bool) -> float:
-    """The share of the old load's rows that have a like row in the new one."""
-    ids = {"old": old.load_id, "new": new.load_id}
-    shared = on_kind(connection, "shared_rows", new.kind, same_amount=same_amount, **ids).item()
-    return shared / old.rows_valid
-
-
-def _warn_of_lost_rows(connection: DuckDBPyConnection, old: Load, new: Load, notes: Notes) -> None:
-    is_comparable = old.kind == new.kind and new.kind in _EVENTS and old.rows_valid
-    if is_comparable and old.span == new.span and _shared(connection, old, new, False) < 0.5:
-        notes.add(
-            "versions",
-            "warning",
-            "replaced a version with mostly other accounts or days. If both should count, load "
-            f"the earlier one again under another name. {to_set('on_change: add')}",
+def _note_both_count(found: Recurrence, old: Load, new: Load, notes: Notes) -> None:
+    assert old.span and new.span
+    is_part = new.span[1] <= old.span[1] and found.rows("kept")
+    stays = found if is_part else found.within(new)
+    if stays.rows("absent"):
+        is_plain = (
+            found.has_ids and not found.rows("kept", "changed", "redated") and old.span != new.span
         )
-    if not (old.span and new.span) or (old.span[0] >= new.span[0] and old.span[1] <= new.span[1]):
-        return
-    if not (is_comparable and _is_redated(connection, old, new)):
-        notes.add(
-            "versions",
-            "warning",
-            f"covers {new.span[0]} to {new.span[1]}, but replaced a version that covered "
-            f"{old.span[0]} to {old.span[1]}. If each version adds rows, load the earlier one "
-            f"again under another name. {to_set('on_change: add')}",
+        message = (
+            f"lacks {stays.stake('absent')} that load {old.load_id} of this name has, so both "
+            f"count. If it is a correction, withdraw load {old.load_id}. "
         )
-
-
-def snapshot_source(
-    connection: DuckDBPyConnection, new: Load, live: list[Load], notes: Notes
-) -> str:
-    """The source of a snapshot that no entry names: that of its name, unless its contracts differ.
-
-    Otherwise a renamed file would double a book, and two branches' files would erase each other.
-    """
-    latest = {old.source: old for old in live if old.kind == "positions" and old.rows_valid}
-    for old in latest.values():
-        if (old.file, old.sheet) == (new.file, new.sheet):
-            return old.source
-
-    def shared(old: Load) -> int:
-        return query(connection, "shared_contracts", old=old.load_id, new=new.load_id).item()
-
-    namesake = latest.get(new.source)
-    if namesake and shared(namesake):
-        return new.source
-    for old in latest.values():
-        if shared(old) > min(old.rows_valid, new.rows_valid) / 2:
-            notes.add(
-                "versions",
-                "warning",
-                f"holds mostly the contracts of {old.file}, so it counts as a snapshot of the "
-                f"same source. {to_set('name, if it is a separate book,')}",
-            )
-            return old.source
-    if namesake and namesake.span == new.span:
-        folder = PurePath(new.file).parent
-        if folder != PurePath(namesake.file).parent:
-            return f"{folder.name}/{new.source}"
-        notes.add(
-            "versions",
-            "warning",
-            f"replaces the snapshot in {namesake.file}, though they share no contract. "
-            + to_set("name, if it is a separate book,"),
-        )
-    return new.source
+        remedy = to_set("on_change: replace or add")
+        notes.add("versions", "info" if is_plain else "warning", message + remedy)

@@ -4,8 +4,8 @@ from pathlib import Path, PurePath
 
 from almanac.errors import InputError
 from schemas.workspace import Workspace
-from tasks.inputs.ingest.finding import name_in
 from tasks.inputs.ingest.storing import remove
+from tasks.inputs.readers.finding import name_in
 from tasks.store.loads import Load, all_loads
 from tasks.store.warehouse import connect, transaction
 

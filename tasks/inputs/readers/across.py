@@ -2,6 +2,8 @@
 
 import re
 
+import polars as pl
+
 from schemas.settings.ingest import Source
 from tasks.inputs.readers import names
 from tasks.inputs.readers.choosing import Samples
@@ -10,7 +12,7 @@ from tasks.inputs.readers.names import plain
 Labels = dict[int, dict[str, str]]
 
 _CURRENCIES = re.compile(r"(?:(\d+) )?([A-Z]{3})(?:[/_ -]?([A-Z]{3}))?")
-_SERIES = re.compile(r"[A-Z][A-Z\d]{3,24}|DFF|DPRIME")
+_SERIES = re.compile(r"[A-Z][A-Z\d]{3,24}|DFF")
 _HIGHEST_INDEX_PCT = 30
 
 
@@ -48,13 +50,14 @@ def currencies(unused: dict[int, str], entry: Source) -> Labels:
     return labels
 
 
-def indices(unused: dict[int, str], entry: Source, samples: Samples) -> Labels:
+def indices(unused: dict[int, str], samples: Samples, is_stated: bool) -> Labels:
     """Series named as FRED names them, with values that could be rates."""
-    if not entry.kind and not all(is_index(name, samples[n]) for n, name in unused.items()):
+    if not is_stated and not all(is_index(name, samples[n]) for n, name in unused.items()):
         return {}
     return {position: {"index": heading} for position, heading in unused.items()}
 
 
 def is_index(name: str, sample: list[str]) -> bool:
-    rates = [float(text) for text in sample if re.fullmatch(r"-?\d+(\.\d+)?", text)]
-    return bool(_SERIES.fullmatch(name) and rates) and max(rates) < _HIGHEST_INDEX_PCT
+    rates = pl.Series(sample, dtype=pl.String).str.replace(",", ".").cast(pl.Float64, strict=False)
+    is_low = rates.count() > 0 and (rates < _HIGHEST_INDEX_PCT).all()
+    return bool(_SERIES.fullmatch(name)) and is_low

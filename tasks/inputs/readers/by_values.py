@@ -1,42 +1,60 @@
 """Columns that only their values tell: a direction with no heading, or a unit beside a term."""
 
+import re
+from collections.abc import Container
 from dataclasses import replace
 
+from schemas.inputs import AMOUNT_COLUMN
 from tasks.inputs.readers import headings, names
 from tasks.inputs.readers.layout import Layout
 from tasks.inputs.readers.names import plain
 
-_UNIT_OF = {
-    "term_unit": {"term", "tenor", "tenure", "duration", "unit", "maturity"},
-    "rate_per": {"rate", "interest"},
-}
-"""The words that say which figure a column of "weeks" and "months" belongs to."""
+_TERM_WORDS = {"term", "tenor", "tenure", "duration", "unit", "maturity"}
+_RATE_WORDS = {"rate", "per", "basis", "unit"}
+_CODED = ("state", "direction", "side", "pledged", "accounting", "interest_method")
+"""Optional columns with everyday names, which another export may use for something else."""
 
 
 def with_values_heard(layout: Layout) -> Layout:
     """Takes the unused columns whose values are plain, and drops those whose values deny them."""
-    columns, stated = dict(layout.columns), layout.entry.columns
-    for field in ("state", "direction", "side"):
-        is_open = field not in {*stated, *layout.entry.codes} and field in columns
-        is_optional = field not in names.required(layout.kind)
-        is_type = (layout.kind, field) == ("transactions", "direction")
-        if is_open and is_optional and not is_type and _share(layout, columns[field], field) < 0.5:
-            del columns[field]
-    if "series" in columns and "series" not in stated:
-        segments = names.words("market_segments")
-        if {plain(text) for text in layout.samples[columns["series"]]} <= segments:
-            del columns["series"]
-    found = _direction(layout) | _units(layout)
-    fields = names.fields(layout.kind).keys() - stated.keys()
-    return replace(layout, columns=columns | {f: n for f, n in found.items() if f in fields})
+    stated = {*layout.entry.columns, *layout.entry.codes}
+    kept = {f: n for f, n in layout.columns.items() if f in stated or not _is_denied(layout, f)}
+    layout = replace(layout, columns=kept)
+    found = _direction(layout) | _units(layout) | _currency(layout)
+    free = names.fields(layout.kind).keys() - layout.entry.columns.keys()
+    return replace(layout, columns=kept | {f: n for f, n in found.items() if f in free})
 
 
-def _share(layout: Layout, position: int, codes: str) -> float:
+def _is_denied(layout: Layout, field: str) -> bool:
+    sample = layout.samples[layout.columns[field]]
+    if field == "series":
+        return {plain(text) for text in sample} <= names.words("market_segments")
+    if (layout.kind, field) == ("positions", "index"):  # A row number, or the index's level.
+        return any(re.fullmatch(r"[\d.,%]*[1-9][\d.,%]*", text) for text in sample)
+    is_type = (layout.kind, field) == ("transactions", "direction")
+    if field not in _CODED or field in names.required(layout.kind) or is_type or not sample:
+        return False
+    known = names.codes("boolean") if field == "pledged" else names.codes_of(layout.kind, field)
+    return _share(sample, known) < 0.5
+
+
+def _share(sample: list[str], known: Container[str]) -> float:
     """Of a column's first values, those that are known codes."""
-    known, sample = names.codes(codes), layout.samples[position]
-    if (layout.kind, codes) == ("ledger", "side"):
-        known = names.codes("ledger_side")
     return sum(plain(text) in known for text in sample) / max(len(sample), 1)
+
+
+def _currency(layout: Layout) -> dict[str, int]:
+    """The only column of currency codes, where nothing else gives the amounts a currency."""
+    is_told = any(headings.currency(layout.headings[n]) for n in layout.columns.values())
+    if is_told or "currency" in {*layout.columns, *layout.entry.constants} or layout.across:
+        return {}
+    found = [
+        n
+        for n, heading in layout.unmarked.items()
+        if _share(layout.samples[n], names.words("currencies")) >= 0.9
+        and not headings.is_another_figure(heading)
+    ]
+    return {"currency": found[0]} if len(found) == 1 and layout.kind in AMOUNT_COLUMN else {}
 
 
 def _direction(layout: Layout) -> dict[str, int]:
@@ -46,7 +64,7 @@ def _direction(layout: Layout) -> dict[str, int]:
         return {}
     named = layout.columns.get("direction")
     if any("-" in text or "(" in text for text in layout.samples[amount]) or (
-        named is not None and _share(layout, named, "direction")
+        named is not None and _share(layout.samples[named], names.codes("direction"))
     ):
         return {}
     known = names.codes("direction")
@@ -59,14 +77,15 @@ def _direction(layout: Layout) -> dict[str, int]:
 
 
 def _units(layout: Layout) -> dict[str, int]:
+    """A column of "weeks" and "months" belongs to the figure that its heading names."""
     found = {}
     for position, heading in layout.unmarked.items():
-        said = headings.words(heading)
-        if _share(layout, position, "period") >= 0.9 and not said & {"payment", "repayment"}:
-            is_plural = all(text.lower().endswith(("s", "s)")) for text in layout.samples[position])
-            if said & _UNIT_OF["rate_per"] and not said & {"compounding", "calculation", "change"}:
-                if said & {"rate", "per", "basis", "unit"}:
-                    found["rate_per"] = position
-            elif said & _UNIT_OF["term_unit"] or (is_plural and "frequency" not in said):
-                found["term_unit"] = position
+        said, sample = headings.words(heading), layout.samples[position]
+        is_frequency = said & {"payment", "repayment", "compounding", "calculation", "change"}
+        if is_frequency or _share(sample, names.codes("period")) < 0.9:
+            continue
+        if said & {"rate", "interest"} and said & _RATE_WORDS:
+            found["rate_per"] = position
+        elif said & _TERM_WORDS or all(text.lower().endswith(("s", "s)")) for text in sample):
+            found["term_unit"] = position
     return {field: n for field, n in found.items() if field not in layout.columns}

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from statistics import mode
 
@@ -29,7 +30,10 @@ class DelimitedGrid:
         lines = _lines(next(file.blocks(_HEAD_BYTES))[0])[: HEAD_ROWS * 3]
         self._delimiter = delimiter or _find_delimiter(lines)
         rows = (row for row, _ in _rows(lines, 1, self._delimiter) if any(row.cells))
-        self.head = list(islice(rows, HEAD_ROWS))
+        self.head = [
+            replace(row, cells=[cell.strip() for cell in row.cells])
+            for row in islice(rows, HEAD_ROWS)
+        ]
         width = max((len(row.cells) for row in self.head), default=0)
         check_width(file.notes.file, width, file.limits)
 
@@ -78,7 +82,10 @@ def _find_delimiter(lines: list[str]) -> str:
 
 
 def _rows(lines: list[str], first_line: int, delimiter: str) -> Iterator[tuple[Row, bool]]:
-    """Each row, and whether its quotes pair up. A stray quote spoils only its own line."""
+    """Each row, and whether its quotes pair up. A stray quote spoils only its own line.
+
+    Cells keep their indent, which marks the lines of a group.
+    """
     start = 0
     while start < len(lines):
         taken, whole = 1, True
@@ -87,7 +94,7 @@ def _rows(lines: list[str], first_line: int, delimiter: str) -> Iterator[tuple[R
             quoted = _quoted_row(lines[start : start + _MAX_LINES_IN_A_ROW], delimiter)
             whole = quoted is not None
             cells, taken = quoted or (cells, 1)
-        yield Row(first_line + start, [cell.strip() for cell in cells], taken), whole
+        yield Row(first_line + start, [cell.rstrip() for cell in cells], taken), whole
         start += taken
 
 

@@ -11,6 +11,7 @@ from tasks.inputs.readers import headings, names, numbers
 from tasks.inputs.readers.grid import Cells, Notes, Row, UnknownKindError, to_set
 from tasks.inputs.readers.layout import Layout
 
+_MANY_ROWS = 10
 _BALANCE_WORDS = {"balance", "outstanding", "owed", "owing", "remaining", "unpaid", "current"}
 
 
@@ -24,6 +25,7 @@ def refuse_doubts(file: str, head: list[Row], layout: Layout) -> None:
         _refuse_unstated_scale(file, titles, layout)
     _refuse_vague_balance(file, layout)
     _refuse_other_instalments(file, layout)
+    _refuse_unused_units(file, layout)
     is_guessed_curve = layout.kind == "curves" and not layout.entry.kind
     if is_guessed_curve and re.search(r"(?i)forward|\breal\b|inflation", " ".join(titles)):
         raise InputError(
@@ -67,10 +69,7 @@ class TwoValued:
     _seen: dict[int, set[str]] = field(init=False)
 
     def __post_init__(self) -> None:
-        is_open = (
-            self.layout.kind == "transactions" and "direction" not in self.layout.entry.columns
-        )
-        self._seen = {n: set() for n in self.layout.unmarked if is_open}
+        self._seen = {n: set() for n in self.layout.unmarked if self.is_open}
 
     def add(self, cells: Cells) -> None:
         for position, seen in list(self._seen.items()):
@@ -93,6 +92,15 @@ class TwoValued:
             if rows > 2:
                 raise InputError(f"{notes.file}: {message}")
             notes.add("signs", "warning", message)
+        if self.is_open and rows >= (2 if self.layout.unmarked else _MANY_ROWS):
+            remedy = to_set("columns: {direction: ...}, or direction: null if none does,")
+            message = "every row is a credit. If a column tells debits from credits, name it. "
+            notes.add("signs", "warning", message + remedy)
+
+    @property
+    def is_open(self) -> bool:
+        supplied = {*self.layout.entry.columns, *self.layout.entry.constants}
+        return self.layout.kind == "transactions" and "direction" not in supplied
 
 
 def _either(file: str, layout: Layout, name: str, other: int, why: str) -> InputError:
@@ -165,3 +173,23 @@ def _refuse_other_instalments(file: str, layout: Layout) -> None:
             f"{file}: {layout.label(position)} is not a monthly payment, which it would be taken "
             f"for.\n{to_set(remedy)}"
         )
+
+
+def _refuse_unused_units(file: str, layout: Layout) -> None:
+    """A column may say that a rate is in basis points, or that a bare term counts weeks."""
+    term = layout.columns.get("term_months")
+    is_bare_term = (
+        term is not None
+        and "term_unit" not in layout.columns
+        and not (layout.entry.period_unit or headings.period(layout.headings[term]))
+        and any(text.isdigit() for text in layout.samples[term])
+    )
+    has_rates = any(name.endswith("_pct") for name in layout.columns) and not layout.entry.rate_unit
+    for position in layout.unmarked:
+        said, label = set(map(names.plain, layout.samples[position])), layout.label(position)
+        if has_rates and said & {"bp", "bps", "basispoints"}:
+            remedy = to_set(f"rate_unit, or unused: [{label}],")
+            raise InputError(f"{file}: {label} suggests rates in basis points.\n{remedy}")
+        if is_bare_term and said & {"daily", "weekly", "biweekly", "fortnightly"}:
+            remedy = to_set(f"period_unit, or unused: [{label}],")
+            raise InputError(f"{file}: by {label}, the terms may not be in months.\n{remedy}")

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import polars as pl
 
+from almanac import formatting as fmt
 from almanac.errors import InputError
 from almanac.notes import Finding
 from schemas.inputs import KEYS, dtypes
@@ -17,11 +18,11 @@ from tasks.inputs.readers.by_values import with_values_heard
 from tasks.inputs.readers.call_report import is_call_report, read_call_report
 from tasks.inputs.readers.doubts import refuse_doubts
 from tasks.inputs.readers.draft import cannot_place
+from tasks.inputs.readers.finding import Found, find_one
 from tasks.inputs.readers.grid import Cells, Notes
 from tasks.inputs.readers.layout_notes import note_layout
 from tasks.inputs.readers.opening import open_grids
 from tasks.inputs.readers.reading import Reading
-from tasks.inputs.readers.sources import entries_for
 from tasks.inputs.readers.validation import Batch, Faults
 
 _LISTED_FAULTS = 10
@@ -81,19 +82,24 @@ def read_file(
     path: Path | str, settings: Settings, kind: str | None = None, sheet: str | None = None
 ) -> FileRows:
     """Reads and validates a whole file, and stores nothing."""
+    found = find_one(path, settings)
+    entry = max(found.entries(settings), key=lambda one: (one.sheet == sheet, one.kind == kind))
+    return read_found(
+        found, entry.model_copy(update={"sheet": sheet or entry.sheet}), settings, kind
+    )
+
+
+def read_found(found: Found, entry: Source, settings: Settings, kind: str | None) -> FileRows:
     if kind and kind not in layouts.KINDS:
         raise InputError(f'"{kind}" is not a kind of file. Choose from {", ".join(layouts.KINDS)}.')
-    path = Path(path)
-    entries = entries_for(path.absolute(), settings)
-    entry = max(entries, key=lambda one: (one.sheet == sheet, one.kind == kind))
-    asked = {name: value for name, value in {"kind": kind, "sheet": sheet}.items() if value}
-    entry = entry.model_copy(update=asked)
-    opened = open_file(path, str(path), entry, settings)
-    batches = list(opened.batches())
+    entry = entry.model_copy(update={"kind": kind or entry.kind})
+    with found.on_disk(settings) as path:
+        opened = open_file(path, found.file, entry, settings)
+        batches = list(opened.batches())
     rows, rejected = pl.concat(b.rows for b in batches), pl.concat(b.rejected for b in batches)
     if opened.kind == "positions":
         rows = _once_each(rows, opened.notes)
-    return FileRows(str(path), opened.kind, rows, rejected, tuple(opened.notes.findings))
+    return FileRows(found.file, opened.kind, rows, rejected, tuple(opened.notes.findings))
 
 
 def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -106,7 +112,7 @@ def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 def repeated_ids(count: int) -> str:
     return (
-        f"{count:,} rows repeat the id of another in the file. An exact repeat counts once; "
+        f"has {fmt.plural(count, 'row')} with the id of another. An exact repeat counts once; "
         "rows that differ all count."
     )
 

@@ -23,34 +23,50 @@ class _Line:
     amount: Decimal
 
     @property
+    def says_total(self) -> bool:
+        return (
+            bool(re.search(r"(?i)^\W*(sub-?)?totals?\b|\btotals?\W*$", self.label))
+            and not self.code
+        )
+
+    @property
     def indent(self) -> int:
         return len(self.label) - len(self.label.lstrip())
 
 
-def group_lines(rows: pl.DataFrame, is_ledger: bool, notes: Notes) -> list[int]:
+def ledger_groups(rows: pl.DataFrame) -> list[int]:
     """Of rows with `line, code, label, amount`, those that equal the sum of their neighbours.
 
-    Equal sums may be chance. So a parent must also be marked, by an indent, a code that starts
-    its children's or the word "total", unless a ledger balances without all such lines.
+    Equal sums may be chance, so as many are left out as leave the ledger in balance. If it never
+    balances, those go that an indent, a code that starts its children's or "total" marks.
     """
-    lines = [_Line(*row) for row in rows.select("line", "code", "label", "amount").iter_rows()]
+    lines = _lines(rows)
+    marked = _parents(lines, must_be_marked=True)
+    unmarked = _parents([one for one in lines if one not in marked], must_be_marked=False)
+    ways = marked | unmarked, marked, set[_Line]()
+    balanced = (way for way in ways if not sum(one.amount for one in lines if one not in way))
+    grand_totals = {one for one in lines if one.says_total and not one.amount}
+    return sorted(one.line for one in next(balanced, marked) | grand_totals)
+
+
+def position_groups(rows: pl.DataFrame, has_ids: bool, notes: Notes) -> list[int]:
+    """As `ledger_groups`, for one side of a balance sheet. There only a mark is proof."""
+    lines = _lines(rows.with_columns(code=pl.lit("-" * has_ids)))
     marked = _parents(lines, must_be_marked=True)
     rest = [one for one in lines if one not in marked]
-    unmarked = _parents(rest, must_be_marked=False)
-    if is_ledger and not sum(one.amount for one in rest if one not in unmarked):
-        marked |= unmarked
-    elif unmarked and (sum(one.amount for one in rest) if is_ledger else not lines[0].code):
+    doubtful = [a for a, b in pairwise(rest) if a.amount and b.indent > a.indent and not a.indent]
+    doubtful += [] if has_ids else _parents(rest, must_be_marked=False)
+    if doubtful:
         message = (
-            f"line {min(one.line for one in unmarked)} equals the sum of the lines beside it, and "
-            f"counts as well as they do. {to_set('where, if it is their total,')}"
+            f"line {min(one.line for one in doubtful)} may be the total of the lines beside it, "
+            f"and counts as well as they do. {to_set('where, if it is,')}"
         )
         notes.add("group_totals", "warning", message)
-    for one, following in pairwise(rest):
-        if one.amount and following.indent > one.indent and not following.label.strip().isdigit():
-            message = f"line {one.line} has indented lines below it that do not add up to it. "
-            notes.add("group_totals", "warning", f"{message}All of them count.")
-            break
     return sorted(one.line for one in marked)
+
+
+def _lines(rows: pl.DataFrame) -> list[_Line]:
+    return [_Line(*row) for row in rows.select("line", "code", "label", "amount").iter_rows()]
 
 
 def _parents(lines: list[_Line], must_be_marked: bool) -> set[_Line]:
@@ -80,5 +96,4 @@ def _adds_up(parent: _Line, nearest: list[_Line], must_be_marked: bool) -> bool:
 def _is_under(child: _Line, parent: _Line) -> bool:
     stem = parent.code.rstrip("0.-")
     by_code = bool(stem) and child.code != parent.code and child.code.startswith(stem)
-    says_total = re.search(r"(?i)^\W*(sub-?)?total\b|\btotal\W*$", parent.label) and not parent.code
-    return child.indent > parent.indent or by_code or bool(says_total)
+    return child.indent > parent.indent or by_code or parent.says_total

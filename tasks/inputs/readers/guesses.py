@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from functools import lru_cache
 
 import polars as pl
 
@@ -19,6 +20,7 @@ _USUAL = (
 )  # fmt: skip
 """The optional columns that are worth a guess."""
 _CLOSE = 0.6
+_MOST_COLUMNS = 200
 
 
 def guesses(layout: Layout) -> dict[str, tuple[int, float]]:
@@ -26,7 +28,7 @@ def guesses(layout: Layout) -> dict[str, tuple[int, float]]:
     taken = {*layout.columns, *layout.entry.constants}
     fields = [f for f in names.fields(layout.kind) if f in (*layout.missing, *_USUAL)]
     fields = [field for field in fields if field not in taken]
-    pairs = [(_likeness(layout, f, n), f, n) for f in fields for n in layout.unmarked]
+    pairs = [(_likeness(layout, f, n), f, n) for f in fields for n in _columns(layout)]
     found: dict[str, tuple[int, float]] = {}
     for likeness, field, position in sorted(pairs, key=lambda pair: -pair[0]):
         if likeness >= _CLOSE and field not in found and position not in dict(found.values()):
@@ -42,10 +44,19 @@ def guesses(layout: Layout) -> dict[str, tuple[int, float]]:
 
 def fitting(layout: Layout, field: str) -> list[int]:
     """The unused columns whose values could be this one's."""
-    return [n for n in layout.unmarked if _could_hold(layout, field, n)]
+    return [n for n in _columns(layout) if _could_hold(layout, field, n)]
+
+
+def _columns(layout: Layout) -> list[int]:
+    return list(layout.unmarked)[:_MOST_COLUMNS]
 
 
 def sort_of(cells: list[str]) -> str:
+    return _sort_of(tuple(cells))
+
+
+@lru_cache(maxsize=4 * _MOST_COLUMNS)
+def _sort_of(cells: tuple[str, ...]) -> str:
     """What a column holds: dates, whole numbers, numbers or text."""
 
     def sort(cell: str) -> str:
@@ -96,7 +107,7 @@ def _likeness(layout: Layout, field: str, position: int) -> float:
     said, best = headings.words(heading), 0.0
     for name in names.headings(layout.kind, field):
         spelt = headings.words(name)
-        is_close = difflib.SequenceMatcher(None, plain(heading)[:40], plain(name)).ratio() >= 0.85
+        is_close = difflib.get_close_matches(plain(heading), [plain(name)], cutoff=0.85)
         if spelt <= said or is_close:
             best = max(best, _CLOSE + 0.4 * min(len(spelt) / max(len(said), 1), 1))
     return best

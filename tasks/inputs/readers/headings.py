@@ -35,6 +35,7 @@ class Match:
 @lru_cache(maxsize=20_000)
 def words(text: str) -> frozenset[str]:
     """The words of a heading, spelt out: "Orig Bal" is {original, balance}."""
+    text = re.sub(r"(?i)\bp\. ?m\b", "monthly", re.sub(r"(?i)\bp\. ?a\b", "annum", text))
     letters = "".join(
         c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
     )
@@ -80,8 +81,6 @@ def currency(heading: str) -> str | None:
 
 def period(heading: str) -> str | None:
     """`days`, `weeks`, `months` or `years`, from "Tenor (days)" or "Rate per month"."""
-    if re.search(r"(?i)\bp\.\s?m\b", heading):
-        return "months"
     known = names.codes("period")
     found = {known[word] for word in words(heading) if word in known}
     return found.pop() if len(found) == 1 else None

@@ -8,7 +8,7 @@ from typing import get_args
 
 from almanac.errors import InputError
 from schemas.settings.ingest import Kind, Source
-from tasks.inputs.readers import across, names, trial_balance
+from tasks.inputs.readers import across, headings, names, trial_balance
 from tasks.inputs.readers.choosing import Samples, choose, position
 from tasks.inputs.readers.grid import Row
 from tasks.inputs.readers.names import plain
@@ -17,11 +17,13 @@ from tasks.inputs.readers.sources import has_date
 KINDS: tuple[Kind, ...] = get_args(Kind)
 FROM_NAME = "from the name"
 
+_CORNERS = ("years:", "months:")
+"""What stands before a row of bare tenors in the Bank of England's workbooks."""
 _POLICY_RATE = re.compile("policy|discount|repo|bankrate|baserate|keyrate|cashrate|fedfunds")
 _SIGNS_OF_ANOTHER_KIND = {
     "transactions": re.compile("^loan(id|no|number)$|^instal|^maturity|^term|^interestrate"),
     "loans": re.compile("deposit|^side$"),
-    "ledger": re.compile("^maturity|rate$|^(posting|booking|transaction|value)date"),
+    "ledger": re.compile("^maturity|rate$|^product|^(posting|booking|transaction|value)date"),
     "curves": re.compile("balance|amount"),
     "index_rates": re.compile("balance|amount"),
     "schedules": re.compile("^maturity|^side$|^product"),
@@ -176,8 +178,15 @@ def _layout(blank: Layout, name: str) -> Layout:
     layout = replace(layout, title=title if published.kind == kind else None)
     supplied = {*columns, *entry.constants}
     if kind == "curves":
-        has_tenor = "tenor_months" in supplied
+        has_tenor = "tenor_months" in supplied and blank.headings[0].lower() not in _CORNERS
         return _curve(layout, name) if has_tenor else _curve_without_tenor_column(layout)
+    if kind == "ledger" and "name" not in supplied and "account" in columns:
+        is_named = entry.kind or re.search(
+            r"[^\W\d]{4}", " ".join(blank.samples[columns["account"]])
+        )
+        return (
+            replace(layout, columns=columns | {"name": columns["account"]}) if is_named else layout
+        )
     if kind == "fx_rates" and "rate" not in columns:
         return replace(layout, across=across.currencies(layout.unused, entry))
     if kind == "index_rates" and "index" not in supplied:
@@ -205,6 +214,10 @@ def _curve(layout: Layout, name: str) -> Layout:
         layout = _merge(layout, constants=constants, rate_unit="percent")
     elif said and not layout.entry.where:
         return replace(layout, columns={})  # Spot and par rates must not pass for one curve.
+    if "rate_pct" in layout.columns and "par" in headings.words(
+        layout.headings[layout.columns["rate_pct"]]
+    ):
+        layout = _merge(layout, constants={"quote": "par"})
     is_dated = "date" in layout.columns or not has_date(name)
     return layout if is_dated else _merge(layout, constants={"date": FROM_NAME})
 
@@ -216,9 +229,10 @@ def _merge(layout: Layout, **defaults: object) -> Layout:
 def _series_of_indices(layout: Layout, name: str) -> Layout:
     """A column an index, or one column of rates in a file that is named after the series."""
     if "rate_pct" not in layout.columns:
-        layout = replace(
-            layout, across=across.indices(layout.unmarked, layout.entry, layout.samples)
-        )
+        is_freds = plain(layout.headings[0]) == "observationdate"
+        series = {n: text.upper() if is_freds else text for n, text in layout.unmarked.items()}
+        is_stated = bool(layout.entry.kind)
+        layout = replace(layout, across=across.indices(series, layout.samples, is_stated))
     elif layout.entry.kind or across.is_index(name, layout.samples[layout.columns["rate_pct"]]):
         layout = _merge(layout, constants={"index": layout.entry.name or name})
     return layout if layout.entry.kind else _merge(layout, rate_unit="percent")
@@ -227,10 +241,10 @@ def _series_of_indices(layout: Layout, name: str) -> Layout:
 def _curve_without_tenor_column(layout: Layout) -> Layout:
     """A column a tenor, or else a single policy rate."""
     corner = layout.headings[0].lower()
-    if corner in ("years:", "months:"):  # The Bank of England's workbooks.
+    if corner in _CORNERS:
         layout = replace(layout, columns={"date": 0})
         layout = _merge(layout, constants={"currency": "GBP", "quote": "zero"}, rate_unit="percent")
-    unit = corner[:-1] if corner in ("years:", "months:") else layout.entry.period_unit
+    unit = corner[:-1] if corner in _CORNERS else layout.entry.period_unit
     if tenors := across.tenors(layout.unused, layout.entry, unit):
         is_published = any(names.published_series(layout.headings[n]) for n in tenors)
         layout = replace(layout, across=tenors)

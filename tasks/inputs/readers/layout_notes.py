@@ -31,10 +31,25 @@ _TELLING_WORDS = {
     "payment_months": "frequency",
     "instalment": "instalment",
     "undrawn": "undrawn|unused|unfunded",
+    "pledged": "pledge",
+    "accounting": r"\basc\b|\bafs\b|\bhtm\b",
+    "interest_method": r"interest .*method",
+    "index": r"index .*(name|rate)|code .*index",
     "par": r"\bpar\b|\bface\b",
 }
 """By column, what suggests it among a heading's words in alphabetical order."""
-_TERMS_OF_NO_TAPE = re.compile(r"frequency|\bflat\b|interest .*(method|type)|balloon|\bgrace\b")
+_NO_COLUMN_FOR = {
+    "loans": (
+        r"frequency|\bflat\b|interest .*(method|type)|balloon|\bgrace\b",
+        "loans on a tape pay level monthly instalments on a declining balance. If these do not, "
+        "load them as positions",
+    ),
+    "positions": (
+        r"\bfactor\b|participat|\bsold\b",
+        "each balance counts in full. If only a part is the bank's or is left, export that part",
+    ),
+}
+"""By kind, words for what changes amounts and has no column, and what is assumed instead."""
 
 
 def note_layout(layout: Layout, notes: Notes) -> None:
@@ -61,6 +76,7 @@ def note_layout(layout: Layout, notes: Notes) -> None:
 def _note_likely_columns(layout: Layout, supplied: set[str], notes: Notes) -> None:
     """An unused column that looks as if it changes amounts warns until it is mapped or marked."""
     lacking = [n for n in _TELLING_WORDS if n in names.fields(layout.kind) and n not in supplied]
+    pattern, assumed = _NO_COLUMN_FOR.get(layout.kind, ("", ""))
     for position, heading in layout.unmarked.items():
         said, label = " ".join(sorted(headings.words(heading))), layout.label(position)
         if headings.is_another_figure(heading) or not layout.samples[position]:
@@ -69,12 +85,9 @@ def _note_likely_columns(layout: Layout, supplied: set[str], notes: Notes) -> No
         if name and not (name == "rate_pct" and "exchange" in said):
             remedy = to_set(f"columns: {{{name}: {label}}}, or unused: [{label}] if it is not,")
             notes.add("columns", "warning", f"{label} may be {name}, but is unused. {remedy}")
-        elif layout.kind == "loans" and _TERMS_OF_NO_TAPE.search(said):
-            message = (
-                f"{label} is unused: loans on a tape pay level monthly instalments on a declining "
-                "balance. If these do not, load them as positions. "
-            )
-            notes.add("columns", "warning", message + to_set(f"unused: [{label}], if they do,"))
+        elif pattern and re.search(pattern, said):
+            remedy = to_set(f"unused: [{label}], if all is well,")
+            notes.add("columns", "warning", f"{label} is unused: {assumed}. {remedy}")
 
 
 def _note_remarks(layout: Layout, notes: Notes) -> None:

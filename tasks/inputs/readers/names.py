@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import polars as pl
@@ -39,6 +39,7 @@ _TENOR = re.compile(
 )
 
 
+@lru_cache(maxsize=50_000)
 def plain(text: str) -> str:
     """The text without case, accents, spaces or punctuation. Bare punctuation is kept."""
     letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
@@ -106,7 +107,7 @@ def codes(field: str) -> dict[str, str]:
 def published_series(text: str) -> dict[str, str] | None:
     """The tenor, currency and quote of a publisher's series, such as DGS10 or SR_1Y6M."""
     for series in _names()["series"]:
-        if match := re.search(series["pattern"], text):
+        if match := re.search(series["pattern"], text, re.IGNORECASE):
             parts = {"years": 12, "months": 1}
             months = sum(int(n or 0) * parts[unit] for unit, n in match.groupdict().items())
             return {"tenor_months": f"{months}M"} | series["says"]

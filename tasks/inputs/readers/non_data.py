@@ -80,6 +80,11 @@ class NonDataRows:
         known = self.left_out if all_totals else lines
         self._doubtful = [line for line in self._doubtful if line not in known]
 
+    def count(self, amounts: pl.Series) -> None:
+        """Takes in amounts that are data."""
+        self._sum += float(amounts.sum())
+        self._sum_unsigned += float(amounts.abs().sum())
+
     def add_up(
         self,
         amounts: pl.DataFrame,
@@ -94,8 +99,7 @@ class NonDataRows:
             ~pl.col("line").is_in(found["line"].implode())
         )
         self._totals += len(totals)
-        self._sum += float(data["amount"].sum())
-        self._sum_unsigned += float(data["amount"].abs().sum())
+        self.count(data["amount"])
         if not cells.is_last or data.is_empty():
             return found["line"]
         line, last, is_sound = data.row(-1)

@@ -63,6 +63,15 @@ def check_balances(rows: pl.DataFrame, is_whole: bool, notes: Notes) -> None:
         notes.add("running_balance", "warning", message)
 
 
+def check_not_a_ledger(rows: pl.DataFrame, notes: Notes) -> None:
+    """Debits and credits of one day that balance, with one row an account, may be a ledger."""
+    dated = rows.drop_nulls(["date", "account_id"])
+    is_list = dated.height > 3 and dated["account_id"].is_unique().all()
+    if is_list and dated["date"].n_unique() == 1 and dated["debit"].sum() == dated["credit"].sum():
+        message = "is read as postings, but could be a trial balance. "
+        notes.add("layout", "warning", message + to_set("kind: ledger or transactions"))
+
+
 def check_terms(rows: pl.DataFrame, layout: Layout, notes: Notes) -> None:
     """For a batch of valid loans or positions."""
     if layout.kind == "positions" and "cap_pct" in layout.columns:

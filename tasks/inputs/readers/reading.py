@@ -153,7 +153,10 @@ class Reading:
             self._signs = ways[best]
             is_proven = 0 < proofs.following_rows(read[best]) <= explained[best]
             proofs.check_balances(read[best], is_whole, self.notes)
-        if self._signs.are_all_credits and not is_proven:
+        if "debit" in typed.columns and not self.layout.entry.kind:
+            proofs.check_not_a_ledger(typed, self.notes)
+        is_told = "debit" in typed.columns or ("direction" in typed and typed["direction"].count())
+        if self._signs.are_all_credits and not (is_proven or is_told):
             two_valued.doubt(self._signs.counts["rows"], self.notes)
         if self._signs.takes_fees:
             self.notes.add("signs", "info", "each row's fee is taken off its amount.")
@@ -270,19 +273,18 @@ class Reading:
 
     def _without_groups(self, rows: pl.DataFrame, cells: Cells) -> pl.DataFrame:
         is_ledger, columns = self.kind == "ledger", self.layout.columns
-        label, code = ("name", "account") if is_ledger else ("product", "id")
+        label = "name" if is_ledger else "product"
         if label not in columns or not 1 < rows.height <= groups.MOST_LINES:
             return rows
         written = cells.frame.select("line", label=pl.col(str(columns[label])).fill_null(""))
-        is_own = pl.col(code) != pl.col("name") if is_ledger else pl.lit(code in columns)
-        lines = rows.join(written, on="line", maintain_order="left").with_columns(
-            code=pl.when(is_own).then(code).otherwise(pl.lit("")), amount="balance"
-        )
+        lines = rows.join(written, on="line", maintain_order="left").with_columns(amount="balance")
         if is_ledger:
-            found = groups.group_lines(lines, is_ledger, self.notes)
+            code = pl.when(pl.col("account") != pl.col("name")).then("account")
+            found = groups.ledger_groups(lines.with_columns(code=code.fill_null("")))
         else:
             sides = lines.filter(pl.col("maturity_date").is_null()).partition_by("as_of", "side")
-            found = [line for side in sides for line in groups.group_lines(side, False, self.notes)]
+            has_ids = "id" in columns
+            found = [n for side in sides for n in groups.position_groups(side, has_ids, self.notes)]
         rows = rows.filter(~pl.col("line").is_in(found))
         self._non_data.prove(found, all_totals=is_ledger and not rows["balance"].sum())
         return rows
@@ -292,6 +294,9 @@ class Reading:
     ) -> pl.Series:
         """The lines of totals and the like, with those already `known` to hold no data."""
         lines, faulty = cells.frame["line"], faults.lines()
+        if self.kind == "transactions" and not (len(faulty) or len(known) or cells.is_last):
+            self._non_data.count(rows["amount"].cast(pl.Float64))
+            return known
         sound = ~lines.is_in(faulty.implode())
         # A total of positions can pass every check, wherever it stands.
         suspect = ~sound | non_data.is_near_end(cells) | ("date" not in rows.columns)

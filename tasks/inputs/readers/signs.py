@@ -16,7 +16,6 @@ _DIRECTION_OF_CATEGORY = {
 }
 _NEGATIVE = r"^[^\d]*[-−–(].*\d|\d[^\d,.]*(?:-|(?i:dr)\.?)$"
 _MARKED = r"(?i)[dc]r\.?$"
-_MANY_ROWS = 100
 
 
 @dataclass
@@ -36,10 +35,12 @@ class Signs:
         if name is None:
             return
         self._is_told = name == "debit" or "direction" in rows.columns
-        is_negative, is_zero = (
-            pl.col(name).str.contains(_NEGATIVE),
-            ~pl.col(name).str.contains("[1-9]"),
-        )
+        plain = rows[name].cast(pl.Float64, strict=False)  # Much faster than the patterns.
+        if plain.null_count() == rows[name].null_count():
+            is_negative, is_zero = pl.lit(plain < 0), pl.lit(plain == 0)
+        else:
+            is_negative = pl.col(name).str.contains(_NEGATIVE)
+            is_zero = ~pl.col(name).str.contains("[1-9]")
         if "side" in rows.columns:
             is_debit = (pl.col("side") == "liability") & ~pl.col(name).str.contains(_MARKED)
         elif name == "debit":
@@ -50,8 +51,9 @@ class Signs:
             is_debit = (
                 pl.col("category") == "withdrawal" if "category" in rows.columns else pl.lit(False)
             )
-        data = rows.lazy().drop_nulls("date") if "date" in rows.columns else rows.lazy()
-        counts = data.select(
+        data = rows.with_columns(is_negative=is_negative, is_zero=is_zero).lazy()
+        is_negative, is_zero = pl.col("is_negative"), pl.col("is_zero")
+        counts = (data.drop_nulls("date") if "date" in rows.columns else data).select(
             rows=pl.len(),
             negative=is_negative.sum(),
             negative_debits=(is_debit & is_negative).sum(),
@@ -139,13 +141,6 @@ class Signs:
         if kind == "transactions" and self._by_category:
             message = "no amount is negative, so each row takes its sign from its category."
             notes.add("signs", "warning", message)
-        if kind == "transactions" and self.are_all_credits and self.counts["rows"] >= _MANY_ROWS:
-            notes.add(
-                "signs",
-                "warning",
-                "every row is a credit. If a column tells debits from credits, name it. "
-                + to_set("columns: {direction: ...}"),
-            )
 
     def _is_unsigned(self, rows: pl.DataFrame) -> bool:
         if "direction" not in rows.columns:

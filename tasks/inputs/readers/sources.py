@@ -47,9 +47,21 @@ def entries_for(path: PurePath, settings: Settings) -> list[Source]:
 
 
 def matches(path: PurePath, entry: Source) -> bool:
+    """By the file's own name, or by that of the archive that holds it."""
+    if entry.query:
+        return path.name == f"query:{entry.name}"
     pattern = "*/" + entry.files.replace("\\", "/").lower().removeprefix("./").lstrip("/")
-    name = "/" + (path.as_posix() if "/" in pattern[2:] else path.name).lower()
-    return fnmatchcase(name, pattern) or fnmatchcase(name.removesuffix(".gz"), pattern)
+    names = [
+        "/" + (x.as_posix() if "/" in pattern[2:] else x.name) for x in (path, *_archives(path))
+    ]
+    return any(
+        fnmatchcase(name, pattern) or fnmatchcase(name.removesuffix(".gz"), pattern)
+        for name in map(str.lower, names)
+    )
+
+
+def _archives(path: PurePath) -> list[PurePath]:
+    return [folder for folder in path.parents if folder.suffix.lower() == ".zip"]
 
 
 def source_name(path: PurePath) -> str:
@@ -75,9 +87,8 @@ def has_date(name: str) -> bool:
 
 def dates_in_name(path: PurePath) -> dict[str, date]:
     """What the date in the file's name, or else in its folder's, is in each order that fits."""
-    folder = path.parent.name
-    is_dated = _DAY.fullmatch(folder) or folder.lower().endswith(".zip")
-    return _readings(path.name) or (_readings(folder) if is_dated else {})
+    folders = [path.parent] * bool(_DAY.fullmatch(path.parent.name)) + _archives(path)
+    return next(filter(None, (_readings(one.name) for one in (path, *folders))), {})
 
 
 def date_in_name(path: PurePath, file: str, form: str | None) -> date | None:

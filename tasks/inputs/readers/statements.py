@@ -19,8 +19,11 @@ c = pl.col
 
 def has_balance_lines(cells: pl.DataFrame, labels: list[str]) -> bool:
     """Whether any of these columns says "Opening balance" or "Closing balance"."""
-    says = c(labels).str.contains(f"{_OPENING}|{_CLOSING}")
-    return bool(labels) and cells.select(pl.any_horizontal(says).any()).item()
+    return bool(labels) and cells.select(_says(labels, f"{_OPENING}|{_CLOSING}").any()).item()
+
+
+def _says(labels: list[str], pattern: str) -> pl.Expr:
+    return pl.any_horizontal(c(labels).str.contains(pattern.replace(" ", r"\s+")))
 
 
 def without_balance_lines(
@@ -32,7 +35,7 @@ def without_balance_lines(
     """
 
     def says(pattern: str) -> pl.Series:
-        found = cells.frame.select(pl.any_horizontal(c(labels).str.contains(pattern)))
+        found = cells.frame.select(_says(labels, pattern))
         return found.to_series().fill_null(False) & rows["amount"].is_not_null()
 
     lines = rows.with_columns(opens=says(_OPENING), closes=says(_CLOSING), sums=says(_TURNOVER))

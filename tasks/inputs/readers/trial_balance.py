@@ -2,13 +2,7 @@
 
 import polars as pl
 
-from almanac.book.chart import (
-    DEBIT_SIDES,
-    account_sides,
-    is_ledger_name,
-    is_only_in_ledgers,
-    side_by_name,
-)
+from almanac.book.chart import DEBIT_SIDES, account_sides, are_ledger_names, side_by_name
 from almanac.errors import InputError
 from tasks.inputs.readers.grid import Notes, to_set
 
@@ -16,14 +10,9 @@ c = pl.col
 
 
 def looks_like_one(accounts: list[str], names: list[str], days: set[str]) -> bool:
-    """Whether most of the first rows are named like a ledger's accounts, and not like people.
-
-    With a date, they could still be a day's postings, so one must be an account of a ledger only.
-    """
+    """Whether the first rows are a ledger's accounts, and not people or postings."""
     is_list = len(set(accounts)) > len(accounts) / 2 and len(set(names)) > len(names) / 2
-    if days and (len(days) > max(1, len(names) / 10) or not any(map(is_only_in_ledgers, names))):
-        return False
-    return is_list and sum(map(is_ledger_name, names)) > len(names) / 2
+    return is_list and len(days) <= max(1, len(names) / 10) and are_ledger_names(names)
 
 
 def debits(rows: pl.DataFrame, texts: pl.DataFrame, file: str) -> pl.Series:

@@ -69,7 +69,7 @@ class Workbook:
 
     def __init__(self, path: Path, file: str, limits: IngestSettings) -> None:
         self.path, self.file, self.limits = path, file, limits
-        with _damage_refused(file, "workbook"):
+        with _damage_refused(file, "zip archive" if path.suffix.lower() == ".zip" else "workbook"):
             if zipfile.is_zipfile(path):
                 self._check_archive()
             self.reader = fastexcel.read_excel(path.read_bytes())
@@ -93,7 +93,10 @@ class Workbook:
                     with archive.open(member) as sheet:
                         self._check_extent(sheet.read(4000).decode(errors="ignore"))
         if not any(m.filename.startswith(("xl/", "content.xml")) for m in members):
-            raise UnknownKindError(f"{self.file} is a zip archive, not a workbook. Unpack it.")
+            raise UnknownKindError(
+                f"{self.file} is a zip archive that is empty, nested, not named .zip, or of bulk "
+                "filings. Unpack the files to load."
+            )
         size_bytes = sum(member.file_size for member in members)
         check_unpacked(self.file, size_bytes, self.limits, "max_workbook_mb")
         check_packing(self.file, size_bytes, self.path.stat().st_size)

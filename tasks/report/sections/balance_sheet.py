@@ -5,6 +5,7 @@ import polars as pl
 from almanac import formatting as fmt
 from schemas.charts import Chart, Series
 from schemas.sections import Block
+from tasks.report.cautions import tie_out_sentence
 from tasks.store.results import Results
 
 _MOST_BARS = 9
@@ -13,8 +14,38 @@ _TOTALS = {"asset": "Total assets", "liability": "Total liabilities", "equity": 
 
 
 def build(results: Results) -> list[Block]:
-    flows = results.table("flow_table")
-    return [_sheet(results), *([] if flows is None else [_history(flows, results.currency)])]
+    blocks, currency = [_sheet(results)], results.currency
+    if (tied := results.table("tie_out")) is not None and not tied.is_empty():
+        blocks.append(_tie_out(tied, currency))
+    if (income := results.table("ledger_income")) is not None:
+        blocks.append(_income(income, currency))
+    if (flows := results.table("flow_table")) is not None:
+        blocks.append(_history(flows, currency))
+    return blocks
+
+
+def _tie_out(tied: pl.DataFrame, currency: str) -> Block:
+    """Differences are shown to the cent, which the scale of the balances would hide."""
+    table = tied.select(
+        pl.col("account").fill_null("none"),
+        "product",
+        pl.col("ledger").cast(pl.Float64),
+        in_contracts=pl.col("contracts").cast(pl.Float64),
+        exact_difference=pl.Series([f"{currency} {amount:,.2f}" for amount in tied["difference"]]),
+    )
+    sentence = f"{tie_out_sentence(tied, currency)} The ledger's other accounts are positions."
+    return Block("Tie-out to the ledger", sentence, table=table)
+
+
+def _income(income: pl.DataFrame, currency: str) -> Block:
+    year = dict(income.select("line", "annualised").rows())
+    interest = fmt.amount(year["interest_income"] - year["interest_expense"], currency)
+    sentence = (
+        f"The ledger holds {income['months'][0]:.3g} of the year's 12 months. At that pace, net "
+        f"interest income is {interest} a year and costs are "
+        f"{fmt.amount(year['operating_cost'], currency)}."
+    )
+    return Block("Income in the ledger", sentence, table=income.drop("months"))
 
 
 def _sheet(results: Results) -> Block:

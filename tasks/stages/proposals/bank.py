@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from almanac.book.ledger import with_costs
 from almanac.measures import Measured
 from almanac.notes import Notes
 from almanac.optimisation import Method
@@ -22,7 +23,8 @@ def propose(
     run: Run, measured: Measured, method: Method | None = None, return_weight: float | None = None
 ) -> Outcome:
     """Proposals by all four methods, or by the one given, each explained and revalued."""
-    settings, liquidity, notes = run.settings.optimisation, liquidity_of(run, measured), Notes()
+    settings = with_costs(run.settings.optimisation, measured.book.income)
+    liquidity, notes = liquidity_of(run, measured), Notes()
     choice = Choice.of(settings.method, settings.return_weight, method, return_weight)
     proposed = propose_trades(liquidity, settings, run.settings.limits, choice, notes)
     amounts, solved = proposed.amounts, proposed.solved

@@ -198,7 +198,9 @@ def test_dated_snapshots_are_kept_even_under_one_name(bank):
 
 def test_a_renamed_snapshot_does_not_double_the_book(bank):
     bank.load("book.csv", snapshot("a", "b", "c"))
-    assert "same source" in bank.load("book final.csv", snapshot("a", "b", balance=4))["message"]
+    assert (
+        "3 rows of 15.00" in bank.load("book final.csv", snapshot("a", "b", balance=4))["message"]
+    )
     assert bank.column("balance", "positions") == [4, 4]
 
 

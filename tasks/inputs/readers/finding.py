@@ -1,12 +1,17 @@
-"""Lists the files to load."""
+"""Lists what there is to read: files, the files of archives, and the answers to queries."""
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 from almanac.errors import InputError
+from schemas.settings import Settings
+from schemas.settings.ingest import Source
 from schemas.workspace import Workspace
+from tasks.inputs.readers import archives, database
+from tasks.inputs.readers.sources import entries_for
 
 _OUTPUTS = re.compile(r"results|reports|ml(flow|runs|artifacts).*|prefect.*|warehouse\..*")
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
@@ -21,11 +26,29 @@ class Found:
     file: str
     """Its name in the warehouse: relative inside the workspace, so that this can be moved."""
     named: bool
+    archive: Path | None = None
+    """Where `path` leads into a zip archive."""
+    query: Source | None = None
 
     @property
     def stamp(self) -> str:
-        status = self.path.stat()
+        """Changes when the content may have. Empty where only reading it tells."""
+        if self.query:
+            return ""
+        status = (self.archive or self.path).stat()
         return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def entries(self, settings: Settings) -> list[Source]:
+        if not self.query:
+            return entries_for(self.path.absolute(), settings)
+        return [self.query.model_copy(update={"decimal": self.query.decimal or "."})]
+
+    def on_disk(self, settings: Settings) -> AbstractContextManager[Path]:
+        if self.query:
+            return database.answered(self.query)
+        if self.archive:
+            return archives.unpacked(self.archive, self.path, self.file, settings.ingest)
+        return nullcontext(self.path)
 
     @property
     def is_unfinished(self) -> bool:
@@ -44,8 +67,27 @@ def find_files(workspace: Workspace, paths: Iterable[Path | str]) -> list[Found]
         if not path.is_dir() and not path.is_file():
             raise InputError(f"{given}: no such file or folder. Check the path.")
         for file in _walk(path, workspace) if path.is_dir() else [path]:
-            found[file] = Found(file, name_in(workspace, file), named=path.is_file())
+            inner = sorted(archives.members(file), key=_natural_order)
+            for one in inner or [file]:
+                named = path.is_file() and len(inner) <= 1
+                found[one] = Found(one, name_in(workspace, one), named, file if inner else None)
     return list(found.values())
+
+
+def find_queries(settings: Settings) -> list[Found]:
+    named = {f"{database.PREFIX}{entry.name}": entry for entry in settings.sources if entry.query}
+    return [Found(Path(file), file, True, query=entry) for file, entry in named.items()]
+
+
+def find_one(given: Path | str, settings: Settings) -> Found:
+    """A file, the only file of an archive, or a query, under the name it was given by."""
+    path, inner = Path(given), list(archives.members(Path(given)))
+    if len(inner) > 1:
+        raise InputError(f"{given} holds {len(inner):,} files, and one is needed. Unpack it.")
+    if inner:
+        return Found(inner[0], str(inner[0]), True, archive=path)
+    queries = (found for found in find_queries(settings) if found.file == str(given))
+    return next(queries, Found(path, str(path), True))
 
 
 def name_in(workspace: Workspace, path: Path) -> str:

@@ -1,11 +1,13 @@
 """What the benchmarks share: a result, a clock, and a fresh process to measure memory in."""
 
 import multiprocessing
+import os
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -44,6 +46,20 @@ def in_process(work: Callable[..., T], *args: Any) -> tuple[T, float]:
     """Calls a module-level function in a fresh process. Gives its result and peak memory in GB."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_with_peak, work, *args).result()
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Keeps the processes started meanwhile to one processor, where the system allows it."""
+    if sys.platform != "linux":
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def peak_memory_gb() -> float:

@@ -61,11 +61,12 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
             others = [*others, to_contracts(trades, draft)]
             lines = add_up(others[-1], fx, lines)
         held = _position_batches(records, snapshots) if with_positions else ()
-        undrawn = _write(path, chain((with_terms(b, positions, currency) for b in held), others))
+        batches = chain((with_terms(batch, positions, currency) for batch in held), others)
+        contracts, undrawn = _write(path, batches)
         payments = query(connection, "open_schedules", as_of=run.as_of)
     lines = add_up(undrawn, fx, lines) if undrawn.height else lines
     warn_of_unused_terms(draft, set(lines["product"]))
-    capital, contracts = tier1_capital(draft, lines), pl.scan_parquet(path, glob=False)
+    capital = tier1_capital(draft, lines)
     check_schedules(contracts, payments, draft)
     if payments.height:
         payments.write_parquet(run.folder / "schedules.parquet")
@@ -122,19 +123,24 @@ def _position_batches(records: Records, snapshots: pl.DataFrame) -> Iterator[pl.
         yield from map(pl.DataFrame, rows.to_arrow_reader(_BATCH_ROWS))
 
 
-def _write(path: Path, batches: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """Writes the contracts, and after them their undrawn amounts, which it returns."""
-    undrawn = [pl.DataFrame(schema=BOOK_COLUMNS)]
+def _write(path: Path, batches: Iterable[pl.DataFrame]) -> tuple[pl.LazyFrame, pl.DataFrame]:
+    """Writes the contracts and then their undrawn amounts. Returns all of them, and those amounts.
+
+    Most columns are empty, and it takes less time to make those anew than to read them.
+    """
+    undrawn, filled = [pl.DataFrame(schema=BOOK_COLUMNS)], {"id"}
 
     def stream(*_: object) -> Iterator[pl.DataFrame]:
         for batch in batches:
             undrawn.append(undrawn_lines(batch))
+            filled.update(column.name for column in batch if column.count())
             yield batch
         yield from undrawn
 
-    contracts = register_io_source(stream, schema=BOOK_COLUMNS)
-    contracts.sink_parquet(path, compression="lz4", statistics=False)
-    return pl.concat(undrawn)
+    source = register_io_source(stream, schema=BOOK_COLUMNS)
+    source.sink_parquet(path, compression="lz4", statistics=False)
+    empty = {name: pl.lit(None, kind) for name, kind in BOOK_COLUMNS.items() if name not in filled}
+    return pl.scan_parquet(path, glob=False).with_columns(**empty), pl.concat(undrawn)
 
 
 def _outcome(book: Book, lines: pl.DataFrame) -> Outcome:

@@ -1,5 +1,6 @@
 """Distinct callable and puttable bonds under seven scenarios, against QuantLib's tree."""
 
+import time
 from datetime import date
 
 import numpy as np
@@ -23,13 +24,13 @@ def measure(scale: float) -> list[Result]:
     curve = Curve.from_quotes(AS_OF, {1: 2.5, 24: 3.1, 120: 4.0, 360: 4.3})
     context = bank.measure(book, {"EUR": curve}).context.model_copy(update={"key_rates_years": ()})
     seconds = timed(lambda: Measured.of(book, context).eve, 3)
-    shocks, trees = context.reported("EUR"), []
+    shocks = context.reported("EUR")
     ours = np.array([values_by_contract(sample, context, name)["value"] for name in shocks])
     for steps in STEPS:
-        tree_seconds = timed(
-            lambda n=steps: trees.append(tree_values(sample, context, [*shocks.values()], n))
-        )
-        if (difference := float(np.abs(trees[-1] - ours).max())) <= TOLERANCE:
+        started = time.perf_counter()
+        theirs = tree_values(sample, context, [*shocks.values()], steps)
+        tree_seconds, difference = time.perf_counter() - started, float(abs(theirs - ours).max())
+        if difference <= TOLERANCE:
             break
     tree_seconds *= bonds.height / SAMPLE
     return [

@@ -20,7 +20,7 @@ def measure(
     book, balances = step(build_book)(run, trades)
     estimates, deposits = attempt_with_result("deposits", estimate_deposits, run, book)
     context, market = step(rate_risk.load_context)(run, book, estimates)
-    context, spreads = step(rate_risk.calibrate_spreads)(run, book, context)
+    context, spreads = step(rate_risk.calibrate_spreads)(run, book, context, trades)
     if run.settings.operations.dask_scheduler:
         ladder = project_on_cluster(book, context, run.settings.operations)
     else:

@@ -144,7 +144,7 @@ class Parcel:
             paid["principal"] + paid["interest"],
         )
 
-        def present(yields: Floats) -> Floats:
+        def present(yields: Floats) -> np.ndarray:
             return np.bincount(row, cash * np.exp(-yields[row] * years), count)
 
         yields = self._solve(lambda yields: present(yields) - carried - self.accrued)
@@ -263,7 +263,7 @@ class Parcel:
         """A term of each contract, NaN where it is not stated."""
         return self.encoded.legs[name][self.segment.rows].to_numpy()
 
-    def _sums(self, amounts: Floats) -> Floats:
+    def _sums(self, amounts: Floats) -> np.ndarray:
         return np.bincount(self.listed[0]["row"], amounts, len(self.segment.rows))
 
 

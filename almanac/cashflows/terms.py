@@ -224,7 +224,7 @@ def _swap_legs(swaps: pl.LazyFrame) -> list[pl.LazyFrame]:
     in_step = floating_months == payment_months()
     swaps = swaps.with_columns(
         pl.when(False).then(name).alias(name)
-        for name in ("fair_value", "par", "accrued_interest", "call_date", "put_date")
+        for name in ("fair_value", "par", "accrued_interest", "call_date", "put_date", "schedule")
     )
     fixed = swaps.with_columns(kind=pl.lit("fixed", KINDS), sign=c.sign * receives_fixed)
     floating = swaps.with_columns(
@@ -235,7 +235,8 @@ def _swap_legs(swaps: pl.LazyFrame) -> list[pl.LazyFrame]:
         day_count=pl.coalesce(c.floating_day_count, c.day_count),
         payment_months=floating_months,
         payments_a_month=pl.lit(None, pl.Int32),
-        schedule=pl.lit(None, FURTHER_COLUMNS["schedule"]),
+        step_date=pl.lit(None, pl.Date),
+        coupon_steps=pl.lit(None, pl.String),
         payment_days=pl.lit(None, pl.Int32),
         first_payment_date=pl.when(in_step).then(c.first_payment_date),
         next_payment_date=pl.coalesce(c.next_payment_date, c.first_payment_date),

@@ -105,7 +105,7 @@ def listed_totals(
     """The same from PAYMENT records: a list for each scenario, or one if rates are fixed."""
     flows, day, start = np.zeros((length, 4, len(listed))), listed[0]["day"], listed[0]["start"]
 
-    def by_day(amounts: Floats, days: np.ndarray = day) -> Floats:
+    def by_day(amounts: Floats, days: np.ndarray = day) -> np.ndarray:
         return np.bincount(days, amounts, length)
 
     for scenario, paid in enumerate(listed):

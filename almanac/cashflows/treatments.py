@@ -299,10 +299,28 @@ TREATMENTS = (
         doubtful=True,
     ),
     Treatment(
+        "carried_at_market",
+        "are carried at their fair value, and have a par but no book_yield_pct",
+        "the whole difference from par amortises into income; give amortised cost as the balance",
+        _dated
+        & (c.fair_value == c.balance)
+        & ((c.par / c.balance - 1).abs() > 0.02)
+        & (c.start_date < _as_of).fill_null(c.accounting.is_in(["afs", "trading"]))
+        & c.book_yield_pct.is_null(),
+        doubtful=True,
+    ),
+    Treatment(
+        "swap_schedule",
+        "are swaps with a schedule",
+        "it is not used",
+        _swap & c.schedule.is_not_null(),
+        doubtful=True,
+    ),
+    Treatment(
         "floating_schedule",
         "float and have a schedule",
         "its payments are taken as fixed",
-        _dated & c.floats & c.schedule.is_not_null(),
+        _dated & ~_swap & c.floats & c.schedule.is_not_null(),
         doubtful=True,
     ),
     Treatment(

@@ -65,7 +65,7 @@ class RateModel(HullWhite):
             return Grid.still()
         step = float(self.deviation(1 / 12))
         side, offsets = int(4.5 * self.deviation(40) / step), np.arange(-_BAND, _BAND + 1)[:, None]
-        states = step * np.arange(-side, side + 1)
+        states = step * np.arange(-side, side + 1, dtype=float)
         origins = states + step * offsets
         distances = (states - origins * np.exp(-self.mean_reversion / 12)) / step
         chances = np.exp(-(distances**2) / 2) / np.sqrt(2 * np.pi)

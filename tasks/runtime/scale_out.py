@@ -45,7 +45,7 @@ def project_on_cluster(
         ladders: list[pl.DataFrame] = []
         flying: deque = deque()
         for contracts in _partitions(book, settings.dask_partition_rows):
-            parameters = {"part": contracts, "basis": context, "version": code_version()}
+            parameters = {"part": contracts, "context": context, "version": code_version()}
             flying.append(runner.submit(step(project_partition), parameters))
             if len(flying) >= room:
                 ladders = [add_ladders([*ladders, flying.popleft().result()])]

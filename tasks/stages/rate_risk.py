@@ -1,6 +1,7 @@
 """The stages that measure a book: its curves and behaviour, then gaps, value and income."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ from almanac.behaviour.deposits import DepositBehaviour
 from almanac.book import Book
 from almanac.book.holdings import with_pledges, with_schedules
 from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.contracts import conform
 from almanac.cashflows.ladder import build_ladder
 from almanac.errors import MissingDataError
 from almanac.formatting import Unit
@@ -84,9 +86,15 @@ def load_context(
 
 
 def calibrate_spreads(
-    run: Run, book: Book, context: ValuationContext
+    run: Run, book: Book, context: ValuationContext, trades: pl.DataFrame | None = None
 ) -> tuple[ValuationContext, Outcome]:
-    """The context with each product's market spread, from the bank's prices, offers and deals."""
+    """The context with each product's market spread, from the bank's prices, offers and deals.
+
+    A what-if's `trades` say nothing of the market, and must not revalue the rest of the book.
+    """
+    if trades is not None:
+        supposed = pl.col("file").is_in(trades["file"].drop_nulls().unique().to_list())
+        book = replace(book, contracts=book.contracts.remove(supposed))
     known, notes = {"as_of": book.as_of, "currency": book.currency}, Notes()
     with connect(run.workspace) as connection:
         quotes = query(connection, "recent_curves", **known)
@@ -135,7 +143,7 @@ def reopen(results: Results) -> tuple[Book, ValuationContext]:
     if saved is None or not results.path("contracts").exists():
         raise MissingDataError(f"Run {results.run_id} kept no contracts. Choose a nightly run.")
     capital = results.headline("capital") or 0.0
-    contracts, fx = results.scan("contracts"), published_fx(results)
+    contracts, fx = conform(results.scan("contracts")), published_fx(results)
     if results.path("schedules").exists():
         contracts = with_schedules(contracts, results.scan("schedules").collect())
     book = Book(results.as_of, results.currency, contracts, fx, capital, results.settings.products)

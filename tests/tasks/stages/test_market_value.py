@@ -174,15 +174,18 @@ def test_a_default_spread_is_listed_and_losses_are_deducted_once(tmp_path):
         assert worth(bank, "loan_loss_allowance", "eve_by_product") == -50
 
 
-def test_buying_at_the_market_price_creates_no_gain(tmp_path):
+def test_buying_or_lending_at_the_market_price_creates_no_gain(tmp_path):
     results = published(tmp_path, files(BOND, LOAN))
-    trade = tmp_path / "trade.csv"
-    trade.write_text(
-        "id,side,product,balance,rate_pct,maturity_date\nT,asset,bond,400,5.2,2034-09-15\n"
+    path = tmp_path / "trades.csv"
+    path.write_text(
+        "id,side,product,balance,rate_pct,start_date,maturity_date\n"
+        "T,asset,bond,400,5.2,,2034-09-15\nU,asset,car_loan,90,12,2024-12-31,2027-12-31\n"
     )
     with measuring(tmp_path, {}) as (run, _, _):
-        book, _ = build_book(run, read_trades(trade, run.settings, results))
-        context, _ = rate_risk.calibrate_spreads(run, book, rate_risk.load_context(run, book)[0])
+        trades = read_trades(path, run.settings, results)
+        book, _ = build_book(run, trades)
+        context, _ = rate_risk.load_context(run, book)
+        context, _ = rate_risk.calibrate_spreads(run, book, context, trades)
         after = rate_risk.measure(book, context, rate_risk.project(book, context))[0].key_figures
     assert after.market_value == pytest.approx(results.headline("market_value"))
     assert after.eve > results.headline("eve") + 50

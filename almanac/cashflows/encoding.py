@@ -23,6 +23,7 @@ from almanac.errors import InputError
 
 c = pl.col
 _EPOCH = (date(1970, 1, 1) - ORIGIN).days
+_BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -106,9 +107,13 @@ def _steps(legs: pl.DataFrame, as_of: date) -> kernel.Steps:
 
 
 def _records(columns: pl.DataFrame, record: np.dtype) -> np.ndarray:
-    """Columns of one type as an array of records."""
-    cells = columns.select(record.names).to_numpy(order="c", writable=True)
-    return np.ascontiguousarray(cells).view(record).reshape(-1)
+    """Columns of one type as an array of records, filled a block at a time to stay in cache."""
+    records = np.empty(columns.height, record)
+    fields = [(records[name], columns[name].to_numpy()) for name in record.names or ()]
+    for first in range(0, len(records), _BLOCK):
+        for field, values in fields:
+            field[first : first + _BLOCK] = values[first : first + _BLOCK]
+    return records
 
 
 def _amounts(legs: pl.LazyFrame) -> pl.LazyFrame:

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
-from almanac.book.classes import class_by_name, mentions
+from almanac.book.classes import class_by_name
+from almanac.names import mentions
 
 DEBIT_SIDES = ("asset", "expense")
 RESULT_SIDES = ("income", "expense")

@@ -1,6 +1,6 @@
 """Which class a product belongs to."""
 
-import re
+from almanac.names import mentions
 
 _OTHER = r"other|premises|property|fixed assets?|equipment|goodwill|intangibles?|tax\w*|sundry"
 
@@ -75,9 +75,3 @@ def guessed_class(product: str, side: str, matures: bool = False) -> str:
     if not matures:
         return "other"
     return "loan" if side == "asset" else "borrowing"
-
-
-def mentions(product: str, words: str) -> bool:
-    """Whether a name holds whole words that match the pattern."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", product).lower().strip()
-    return bool(re.search(rf"\b({words})\b", spaced))

@@ -6,7 +6,7 @@ earlier AS NOT MATERIALIZED (
     SELECT * FROM stored.{kind}
     WHERE load_id <> $load_id AND date BETWEEN $first_date AND $last_date
 ),
-old AS (SELECT * FROM earlier WHERE live)
+old AS NOT MATERIALIZED (SELECT * FROM earlier WHERE live)
 SELECT
     (
         SELECT struct_pack(rows := count(*), amount := sum(abs(amount))::DOUBLE)

@@ -22,7 +22,7 @@ from tasks.inputs.readers.validation import Batch, amount
 from tasks.store.loads import Load, end_load, on_kind, snapshot_dates
 
 _PROGRESS_SECONDS = 5
-_REDATING = timedelta(days=31)
+_REDATING = timedelta(days=7)
 """How far from a file's own days an earlier row with one of its ids is looked for."""
 _ROW_GROUP = 122_880
 """DuckDB's. It would merge part-filled groups during the next load, and slow that one down."""

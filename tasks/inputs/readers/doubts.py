@@ -50,9 +50,8 @@ class Rivals:
     layout: Layout
 
     def check(self, cells: Cells) -> None:
-        for name, others in self.layout.rivals.items():
-            taken = self.layout.columns[name]
-            for other in others:
+        for name, taken in self.layout.columns.items():
+            for other in self.layout.rivals.get(name, ()):
                 rows = cells.frame.filter(pl.col("fault").is_null())
                 ours, theirs = (rows[str(n)].str.strip_chars() for n in (taken, other))
                 equal = ours.cast(pl.Float64, strict=False) == theirs.cast(pl.Float64, strict=False)

@@ -312,3 +312,8 @@ def test_a_group_of_positions_is_left_out_if_proven_and_else_warned_of(
     found = read(tmp_path, f"side,product,balance\n\nasset,Loans,{amount}\n{children}")
     assert found.rows.height == rows
     assert ("may be the total" in warnings(found.findings)) == (rows == 3)
+
+
+def test_rival_headings_beside_a_row_of_bare_tenors(tmp_path):
+    found = read(tmp_path, "years:,series,1\n2025-06-30,EQ,3.9\n")
+    assert found.accepted().select("tenor_months", "rate_pct").rows() == [(12, 3.9)]

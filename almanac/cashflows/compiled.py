@@ -24,7 +24,10 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """
     digest = _digest(function.__module__)[:12]
     function.__qualname__ += f"_{digest}"
-    return njit(error_model="numpy", nogil=True, cache=True)(function)
+    try:
+        return njit(error_model="numpy", nogil=True, cache=True)(function)
+    except RuntimeError:  # No folder can hold the cache: a read-only install with no home.
+        return njit(error_model="numpy", nogil=True)(function)
 
 
 @cache

@@ -1,6 +1,8 @@
 """Schedule, notifications and scale-out."""
 
+import re
 import zoneinfo
+from contextlib import suppress
 from datetime import datetime
 from typing import Annotated
 
@@ -8,6 +10,14 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from almanac.settings.base import Strict
+
+BlockName = Annotated[str, Field(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")]
+
+_PLAIN = r"(?:[\d*/,-]|[A-Z]{3})+"
+_RUNNABLE_CRON = re.compile(
+    rf"{_PLAIN} {_PLAIN} (?:{_PLAIN}|[\dL,]+) {_PLAIN} (?:{_PLAIN}|\w+#\d(?:,\w+#\d)*)"
+)
+"""CronSim also reads seconds, `LW` and `5L`, which Prefect misreads or refuses."""
 
 
 class OperationsSettings(Strict):
@@ -17,21 +27,34 @@ class OperationsSettings(Strict):
     """When `almanac serve` starts the nightly flow: minute, hour, day, month, weekday."""
     timezone: str = "UTC"
     """The time zone of `cron`, such as Europe/Prague."""
-    notify: tuple[Annotated[str, Field(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")], ...] = ()
+    notify: tuple[BlockName, ...] = ()
     """Prefect notification blocks, as type/name, that hear of failures and breaches."""
     dask_scheduler: str | None = None
     """The address of a Dask scheduler whose workers project the book. Needs the `dask` extra."""
     dask_partition_rows: int = Field(default=250_000, ge=1)
     """The most contracts sent to a Dask worker at a time."""
 
+    @property
+    def plain_cron(self) -> str:
+        """`cron` with its ranges and steps written out, as Prefect reads some in its own way."""
+        read = CronSim(self.cron, datetime.min)
+        values = (read.minutes, read.hours, read.days, read.months, read.weekdays)
+        return " ".join(
+            ",".join(map(str, sorted(numbers))) if re.search("[-/]", field) else field
+            for field, numbers in zip(self.cron.split(), values, strict=True)
+        )
+
     @field_validator("cron")
     @classmethod
     def _valid_cron(cls, cron: str) -> str:
-        try:
-            CronSim(cron, datetime.min)
-        except CronSimError:
-            raise ValueError('Give five fields, such as "0 2 * * *" for 02:00 each day') from None
-        return cron
+        with suppress(CronSimError):
+            if _RUNNABLE_CRON.fullmatch(" ".join(cron.upper().split())):
+                CronSim(cron, datetime.min)
+                return cron
+        raise ValueError(
+            'Give five fields, such as "0 2 * * *" for 02:00 each day, or "0 2 L * *" for the '
+            "last day of each month"
+        )
 
     @field_validator("timezone")
     @classmethod

@@ -1,11 +1,13 @@
 """Points Prefect and MLflow at the workspace, and keeps them from calling home.
 
-They and Polars read the environment when first imported, so this module imports none of them.
+They, Pandera and Polars read the environment when first imported, so none is imported here.
 """
 
 import json
 import os
+import urllib.request
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 
@@ -42,9 +44,27 @@ def keep_private() -> None:
     """Turns telemetry off in this process and its children, and sets the defaults above."""
     for name, value in (PRIVATE | _DEFAULTS).items():
         os.environ.setdefault(name, value)
-    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
-    if LOOPBACK not in direct:
-        os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{direct},{LOOPBACK}".lstrip(",")
+    for name in [name for name in os.environ if name.startswith("PANDERA_")]:
+        del os.environ[name]  # Set for another program, they would turn off the checks of rows.
+    _bypass_proxy()
+
+
+def _bypass_proxy() -> None:
+    """Keeps calls to our own servers from a proxy, and leaves the proxy on for the rest.
+
+    Python reads the system's proxy on Windows and macOS only while no `*_proxy` variable is set,
+    so what the system says moves into the environment along with `no_proxy`.
+    """
+    proxies = urllib.request.getproxies()
+    direct = [host for host in proxies.pop("no", "").split(",") if host]
+    if not proxies or LOOPBACK in direct or direct == ["*"]:
+        return
+    if not urllib.request.getproxies_environment():
+        servers = (os.environ.get(name, "") for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI"))
+        hosts = filter(None, (urlsplit(server).hostname for server in servers))
+        direct += filter(urllib.request.proxy_bypass, hosts)
+        os.environ.update({f"{scheme}_proxy": address for scheme, address in proxies.items()})
+    os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join([*direct, LOOPBACK])
 
 
 def prefect_home(workspace: Workspace) -> Path:

@@ -26,7 +26,11 @@ def notify_of_trouble(results: Results) -> None:
     ]
     if trouble:
         body = "\n".join([*trouble, f"Report: {report_link(results) or results.report}"])
-        _send(results.settings.operations.notify, f"Almanac: {results.title} needs attention", body)
+        _send(
+            notification_blocks(results.workspace),
+            f"Almanac: {results.title} needs attention",
+            body,
+        )
 
 
 def notify_of_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:

@@ -115,7 +115,7 @@ def _deploy(workspace: Workspace, operations: OperationsSettings) -> None:
     project = yaml.safe_load(source.read_text(encoding="utf-8"))
     for deployment in project["deployments"]:
         for schedule in deployment.get("schedules", ()):
-            schedule.update(cron=operations.cron, timezone=operations.timezone)
+            schedule.update(cron=operations.plain_cron, timezone=operations.timezone)
     (workspace.scratch / "prefect.yaml").write_text(yaml.safe_dump(project), encoding="utf-8")
     prefect = ("-m", "prefect", "--no-prompt")
     pool = (*prefect, "work-pool", "create", _POOL, "--type", "process", "--overwrite")

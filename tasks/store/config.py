@@ -47,7 +47,9 @@ def read_model(path: Path, model: type[Model]) -> Model:
             f"{where}: {getattr(error, 'problem', error)}.\n"
             "Check the indentation, and put quotes around text that holds : # * or %."
         ) from None
-    _refuse_repeated_keys(path, root)
+    except RecursionError:
+        raise InputError(f"{path}: its brackets or keys nest too deeply. Flatten them.") from None
+    _check_nodes(path, root)
     try:
         return model.model_validate(_without_empty_sections(content or {}, model))
     except ValidationError as error:
@@ -76,11 +78,16 @@ def _without_empty_sections(content: Any, model: type[BaseModel]) -> Any:
     return {k: v for k, v in content.items() if v is not None or k not in needs_value}
 
 
-def _refuse_repeated_keys(path: Path, node: yaml.Node | None) -> None:
-    """YAML keeps the last of two equal keys, which would drop the first without a word."""
+def _check_nodes(path: Path, node: yaml.Node | None, *parents: yaml.Node) -> None:
+    """Refuses an alias that holds itself, and two equal keys, of which YAML drops the first."""
+    if node is not None and node in parents:
+        raise InputError(
+            f"{path}, line {node.start_mark.line + 1}: the anchor (&) here holds an alias (*) of "
+            "itself, so it has no end. Write the values out in place of the alias."
+        )
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            _refuse_repeated_keys(path, item)
+            _check_nodes(path, item, node, *parents)
     if isinstance(node, yaml.MappingNode):
         lines: dict[str, int] = {}
         for key, value in node.value:
@@ -91,7 +98,7 @@ def _refuse_repeated_keys(path: Path, node: yaml.Node | None) -> None:
                     f"{lines[key.value]}. Merge the two."
                 )
             lines[key.value] = line
-            _refuse_repeated_keys(path, value)
+            _check_nodes(path, value, node, *parents)
 
 
 def _describe(

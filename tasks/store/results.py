@@ -79,7 +79,8 @@ class Results:
     def settings(self) -> "Settings":
         from schemas.settings import Settings  # Pydantic is slow to import, and `show` needs none.
 
-        return Settings.model_validate(self.manifest["settings"])
+        # No figure rests on `operations`, and an earlier release took schedules that are refused.
+        return Settings.model_validate(self.manifest["settings"] | {"operations": {}})
 
     @property
     def report(self) -> Path:

@@ -5,8 +5,8 @@
 #   prefect deploy --all
 #   prefect worker start --pool almanac
 #
-# The worker needs Almanac installed. Runs in one workspace also take its lock, so runs of
-# different deployments queue behind each other.
+# The worker needs Almanac installed. Runs in one workspace queue on its lock, which the system
+# frees when a run dies. Set no concurrency limit: a dead run can keep Prefect's slot for good.
 name: almanac
 
 pull:
@@ -33,9 +33,7 @@ deployments:
     schedules:
       - cron: "0 2 * * *"
         timezone: UTC
-    concurrency_limit:
-      limit: 1
-      collision_strategy: ENQUEUE
+        parameters: {expect_fresh: true}
   - {<<: *on_demand, entrypoint: flows.ingest.ingest}
   - {<<: *on_demand, entrypoint: flows.backfill.backfill}
   - {<<: *on_demand, entrypoint: flows.what_if.what_if}

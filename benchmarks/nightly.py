@@ -100,7 +100,7 @@ def _first_night(workspace: Workspace) -> dict[str, tuple[float, float]]:
     with get_client(sync_client=True) as client:
         runs = client.read_task_runs()
     spans = sorted(
-        (run.start_time.timestamp(), run.end_time.timestamp(), run.name.rpartition("-")[0])
+        (run.start_time.timestamp(), run.end_time.timestamp(), run.name)
         for run in runs
         if run.start_time and run.end_time
     )

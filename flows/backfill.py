@@ -13,7 +13,7 @@ from flows.nightly import nightly
 from schemas.errors import InputError
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
-from tasks.runtime.notify import notify_of_failure
+from tasks.runtime.dead_runs import alive, notify_of_crash
 from tasks.runtime.step import step
 from tasks.stages.records import latest_date
 from tasks.store.config import load_settings
@@ -27,7 +27,7 @@ Every = Literal["month", "week", "day"]
 logger = logging.getLogger(__name__)
 
 
-@flow(name="backfill", flow_run_name="backfill {first} to {last}", on_crashed=[notify_of_failure])
+@flow(name="backfill", flow_run_name="backfill {first} to {last}", on_crashed=[notify_of_crash])
 def backfill(
     first: date, last: date, workspace: str | None = None, every: Every = "month"
 ) -> list[Results]:
@@ -41,17 +41,18 @@ def backfill(
     """
     dates = _dates(first, last, every)
     bank = Workspace.at(workspace)
-    settings = load_settings(bank)
-    step(load_files)(bank, settings, [])
-    if dates[0] > (latest := step(latest_date)(bank)):
-        raise InputError(f"The data ends on {latest}, before {dates[0]}. Choose earlier dates.")
-    progress = cast(UUID, create_progress_artifact(0.0, description=f"{len(dates)} dates"))
-    runs = []
-    for number, day in enumerate(dates, start=1):
-        done = unchanged_run(bank, settings, day)
-        logger.info("[%d/%d] %s%s", number, len(dates), day, " is up to date" if done else "")
-        runs.append(done or nightly(str(bank.root), as_of=day, notify=False))
-        update_progress_artifact(progress, 100 * number / len(dates))
+    with alive(bank):
+        settings = load_settings(bank)
+        step(load_files)(bank, settings, [])
+        if dates[0] > (latest := step(latest_date)(bank)):
+            raise InputError(f"The data ends on {latest}, before {dates[0]}. Choose earlier dates.")
+        progress = cast(UUID, create_progress_artifact(0.0, description=f"{len(dates)} dates"))
+        runs = []
+        for number, day in enumerate(dates, start=1):
+            done = unchanged_run(bank, settings, day)
+            logger.info("[%d/%d] %s%s", number, len(dates), day, " is up to date" if done else "")
+            runs.append(done or nightly(str(bank.root), as_of=day, notify=False))
+            update_progress_artifact(progress, 100 * number / len(dates))
     return runs
 
 

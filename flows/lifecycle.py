@@ -11,6 +11,9 @@ from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.workspace import Workspace
 from tasks.runtime import history
+from tasks.runtime.dead_runs import alive
+from tasks.runtime.graph import later_steps_follow
+from tasks.runtime.notify import Notifier
 from tasks.runtime.publish import publish
 from tasks.runtime.step import step
 from tasks.runtime.tracking import track
@@ -29,7 +32,7 @@ def start(
     A model run `on_file` needs no data in the workspace, and is filed under today's date.
     """
     workspace = Workspace.at(folder)
-    with staging.exclusive(workspace):
+    with alive(workspace), staging.exclusive(workspace):
         settings = load_settings(workspace)
         if as_of is None and on_file:
             as_of = staging.today()
@@ -43,12 +46,22 @@ def start(
 
 
 def finish(
-    run: Run, outcomes: Sequence[Outcome], files: Sequence[Path] = (), reused: Results | None = None
+    run: Run,
+    outcomes: Sequence[Outcome],
+    files: Sequence[Path] = (),
+    reused: Results | None = None,
+    notifier: Notifier | None = None,
 ) -> Results:
-    """Publishes, reports and tracks a run. `files` are the problem or data files it read."""
+    """Publishes, tracks and notifies. `files` are the problem or data files that the run read.
+
+    No step after the first can fail the run: each warns, and leaves its work for the next run.
+    """
     inputs = workspace_inputs(run.workspace, run.settings)
     inputs |= {str(path): file_hash(path) for path in files}
-    results = step(publish)(run, outcomes, inputs, flow_run.id, reused)
-    step(track)(run.workspace)
+    results = step(publish)(run, outcomes, inputs, flow_run.id, reused, notifier is not None)
+    later_steps_follow(results)
+    step(track, "Log to MLflow")(run.workspace)
+    if notifier:
+        step(notifier.deliver, "Send alerts")()
     history.summarise(results)
     return results

@@ -12,11 +12,14 @@ from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
-from tasks.runtime.notify import notify_of_failure, notify_of_trouble
+from tasks.runtime.dead_runs import notify_of_crash, on_call
+from tasks.runtime.graph import later_steps_follow
 from tasks.runtime.step import attempt, attempt_with_result, step
 from tasks.stages import rate_risk
 from tasks.stages.changes import explain_changes
+from tasks.stages.damage import look_for_damage
 from tasks.stages.forecast import forecast_bank
+from tasks.stages.freshness import check_freshness
 from tasks.stages.funding import plan_funding
 from tasks.stages.history import describe_history
 from tasks.stages.ingest import review_loads
@@ -34,7 +37,7 @@ from tasks.store.staging import exclusive
 __all__ = ["nightly"]
 
 
-@flow(name=NIGHTLY, on_failure=[notify_of_failure], on_crashed=[notify_of_failure])
+@flow(name=NIGHTLY, on_crashed=[notify_of_crash])
 def nightly(
     workspace: str | None = None,
     paths: list[str] | None = None,
@@ -42,6 +45,7 @@ def nightly(
     force: bool = False,
     compare_with: str | None = None,
     notify: bool = True,
+    expect_fresh: bool = False,
 ) -> Results:
     """Loads the inbox, measures the bank, runs the models, and publishes the report.
 
@@ -51,23 +55,29 @@ def nightly(
         as_of: The date to report on. Default: the latest date in the data.
         force: Work out every figure again, even if nothing has changed.
         compare_with: The id of the run to explain changes against. Default: the run before.
-        notify: Send breaches and failed models to the blocks in `operations.notify`.
+        notify: Send breaches, stale data and failed models to the blocks in `operations.notify`.
+        expect_fresh: Hold the data against today's date, even with `as_of` or no `every_days`.
     """
     bank = Workspace.at(workspace)
-    with exclusive(bank):
+    with on_call(bank) as notifier, exclusive(bank):
         loaded = step(load_files)(bank, load_settings(bank), [Path(path) for path in paths or ()])
+        later_steps_follow(loaded)
         with start(NIGHTLY, bank.root, as_of) as run:
             loads = step(review_loads)(run, loaded)
+            if is_tonight := expect_fresh or as_of is None:
+                loads = step(check_freshness)(run, loads, expect_fresh)
             same = None if force or compare_with else unchanged_run(bank, run.settings, run.as_of)
+            loads = step(look_for_damage)(run, loads, every_block=same is not None)
+            later_steps_follow(loads)
             if same:
                 outcomes = [loads, *step(reuse_outcomes)(same, run.folder)]
             else:
                 measured, outcomes = measure(run, loads)
                 outcomes += agenda(run, measured, compare_with)
             limits = step(check_limits)(run.settings.limits, outcomes)
-            results = finish(run, [*outcomes, limits], reused=same)
-    if notify:
-        step(notify_of_trouble)(results)
+            results = finish(run, [*outcomes, limits], (), same, notifier if notify else None)
+        if notify and is_tonight:
+            notifier.send_heartbeat(results)
     return results
 
 

@@ -17,7 +17,7 @@ __all__ = ["main"]
 
 _COMMANDS = (
     *("init", "settings", "check", "ingest", "withdraw"),
-    *("run", "backfill", "what_if", "serve"),
+    *("run", "backfill", "what_if", "serve", "verify", "prune"),
     *("show", "sql", "explain", "schedule"),
     *("optimize", "plan_funding", "forecast", "stress", "oprisk", "pension"),
 )
@@ -85,4 +85,12 @@ for _name in _COMMANDS:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Cron's locale may not spell a product's name.
-    app(prog_name="almanac")
+    logging.raiseExceptions = False  # Or each line that Prefect's server misses is a traceback.
+    try:
+        app(prog_name="almanac")
+    except SystemExit as done:
+        if "prefect" in sys.modules:
+            from tasks.runtime.servers import leave_if_prefect_dies
+
+            leave_if_prefect_dies(int(done.code or 0))
+        raise

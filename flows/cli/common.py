@@ -111,8 +111,9 @@ def run_flow(name: str, folder: Path | None, **parameters: Any) -> Any:
     with redirect_stdout(sys.stderr):
         with prefect_for(workspace):
             flow = getattr(importlib.import_module(f"flows.{name}"), name)
+            from tasks.runtime.step import outlasting_prefect
         given = {key: plain(value) for key, value in parameters.items()}
-        return flow(workspace=str(workspace.root), **given)
+        return outlasting_prefect(flow, workspace=str(workspace.root), **given)
 
 
 def print_results(

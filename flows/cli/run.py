@@ -8,6 +8,7 @@ import typer
 from flows.cli import common
 
 LIMIT_BREACHED = 3
+DATA_STALE = 4
 
 
 def run(
@@ -18,6 +19,12 @@ def run(
     as_of: common.AsOfOption = None,
     fail_on_breach: Annotated[
         bool, typer.Option("--fail-on-breach", help="Exit with 3 if a limit is breached.")
+    ] = False,
+    fail_on_stale: Annotated[
+        bool,
+        typer.Option(
+            "--fail-on-stale", help="Exit with 4 if a feed is older than it should be today."
+        ),
     ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Work out every figure even if nothing has changed.")
@@ -30,9 +37,16 @@ def run(
 ) -> None:
     """Run the nightly flow: load, measure, model, report."""
     results = common.run_flow(
-        "nightly", workspace, paths=paths, as_of=as_of, force=force, compare_with=compare_with
+        "nightly",
+        workspace,
+        paths=paths,
+        as_of=as_of,
+        force=force,
+        compare_with=compare_with,
+        expect_fresh=fail_on_stale,
     )
     from tasks.report.limits import breaches
+    from tasks.runtime.trouble import stale_feeds
     from tasks.store.browse import headline_sheet
 
     table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
@@ -43,3 +57,5 @@ def run(
     common.print_notes(results, format)
     if breached and fail_on_breach:
         raise typer.Exit(LIMIT_BREACHED)
+    if fail_on_stale and stale_feeds(results):
+        raise typer.Exit(DATA_STALE)

@@ -22,7 +22,11 @@ def serve(
     serve_workspace(Workspace.at(workspace), prefect_port, mlflow_port, _print_addresses)
 
 
-def _print_addresses(addresses: dict[str, str], operations: "OperationsSettings") -> None:
+def _print_addresses(
+    addresses: dict[str, str], operations: "OperationsSettings", lists: list[str]
+) -> None:
     print(f"Prefect: {addresses['prefect']}")
     print(f"MLflow:  {addresses.get('mlflow', 'your own server, from MLFLOW_TRACKING_URI')}")
+    for link in lists:
+        print(f"Runs:    {link}")
     print(f'Nightly: "{operations.cron}" in {operations.timezone}. Ctrl-C stops all.', flush=True)

@@ -1,4 +1,4 @@
-"""Schedule, notifications and scale-out."""
+"""Schedule, notifications, retention and scale-out."""
 
 import re
 import zoneinfo
@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 
 from almanac.settings.base import Strict
 
+Days = Annotated[int, Field(ge=1, le=36_500)]
 BlockName = Annotated[str, Field(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")]
 
 _PLAIN = r"(?:[\d*/,-]|[A-Z]{3})+"
@@ -18,6 +19,19 @@ _RUNNABLE_CRON = re.compile(
     rf"{_PLAIN} {_PLAIN} (?:{_PLAIN}|[\dL,]+) {_PLAIN} (?:{_PLAIN}|\w+#\d(?:,\w+#\d)*)"
 )
 """CronSim also reads seconds, `LW` and `5L`, which Prefect misreads or refuses."""
+
+
+class Retention(Strict):
+    """For how many days `almanac prune` keeps each part; null is for ever. Month ends stay."""
+
+    results_days: Days | None = 90
+    """Published runs and their reports."""
+    snapshots_days: Days | None = 90
+    """Snapshots of positions in the warehouse."""
+    inbox_days: Days | None = None
+    """Files in the inbox that have been loaded."""
+    history_days: Days | None = 90
+    """Runs in Prefect and in MLflow."""
 
 
 class OperationsSettings(Strict):
@@ -29,6 +43,9 @@ class OperationsSettings(Strict):
     """The time zone of `cron`, such as Europe/Prague."""
     notify: tuple[BlockName, ...] = ()
     """Prefect notification blocks, as type/name, that hear of failures and breaches."""
+    heartbeat: BlockName | None = None
+    """A notification block that hears of each good night, for a monitor that expects it."""
+    retention: Retention = Retention()
     dask_scheduler: str | None = None
     """The address of a Dask scheduler whose workers project the book. Needs the `dask` extra."""
     dask_partition_rows: int = Field(default=250_000, ge=1)
@@ -38,7 +55,7 @@ class OperationsSettings(Strict):
     def plain_cron(self) -> str:
         """`cron` with its ranges and steps written out, as Prefect reads some in its own way."""
         read = CronSim(self.cron, datetime.min)
-        values = (read.minutes, read.hours, read.days, read.months, read.weekdays)
+        values: list[set] = [read.minutes, read.hours, read.days, read.months, read.weekdays]
         return " ".join(
             ",".join(map(str, sorted(numbers))) if re.search("[-/]", field) else field
             for field, numbers in zip(self.cron.split(), values, strict=True)

@@ -28,6 +28,8 @@ PRIVATE = {
 _DEFAULTS = {
     # For flows called from Python: a first start without compiled bytecode misses Prefect's 20 s.
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+    # Prefect's five retries make each call to a dead server cost a minute.
+    "PREFECT_CLIENT_MAX_RETRIES": "2",
     "PREFECT_LOGGING_EXTRA_LOGGERS": "flows,tasks",
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     # Polars hands freed memory back after 0.5 s, and the next step pays to get it again.
@@ -65,6 +67,13 @@ def _bypass_proxy() -> None:
         direct += filter(urllib.request.proxy_bypass, hosts)
         os.environ.update({f"{scheme}_proxy": address for scheme, address in proxies.items()})
     os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join([*direct, LOOPBACK])
+
+
+def share_password() -> None:
+    """For a server that we start: a password set for either it or its clients serves both."""
+    names = ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING")
+    if password := next(filter(None, map(os.environ.get, names)), None):
+        os.environ.update(dict.fromkeys(names, password))
 
 
 def prefect_home(workspace: Workspace) -> Path:

@@ -1,42 +1,60 @@
 """Makes a flow run worth browsing in Prefect: a name, tags, and a summary that links to MLflow."""
 
-import os
+import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.sorting import FlowRunSort
 from prefect.runtime import flow_run
 
 from schemas.run import Run
-from tasks.runtime.environment import served
+from tasks.runtime import trouble
+from tasks.runtime.links import report_link, runs_link
 from tasks.store.browse import headline_sheet
 from tasks.store.results import Results, run_title
+
+logger = logging.getLogger(__name__)
 
 
 def label(run: Run) -> None:
     """Names and tags the flow run by bank and date, which are known only once it has started."""
     name = run_title(run.bank, run.kind, run.as_of)
-    _update(name, f"bank:{run.bank}", f"as-of:{run.as_of}")
+    with _at_no_cost_to_the_run():
+        _update(name, f"bank:{run.bank}", f"as-of:{run.as_of}")
 
 
 def summarise(results: Results) -> None:
     """Leaves the headline figures, the limits and the way to the report with the flow run."""
-    if results.tracked:
-        _update(results.title, f"mlflow:{results.tracked['run_id']}")
+    logged = [f"mlflow:{results.tracked['run_id']}"] if results.tracked else []
     key = re.sub(r"[^a-z0-9]+", "-", f"{results.bank} {results.kind}".lower()).strip("-")
-    create_markdown_artifact(_summary(results), key=key, description=_plain(results.title))
+    with _at_no_cost_to_the_run():
+        name = trouble.flagged_title(results)
+        _update(name, *trouble.flags(results), *logged)
+        create_markdown_artifact(_summary(results), key=key, description=_plain(name))
 
 
-def report_link(results: Results) -> str | None:
-    """The report's page in the MLflow UI, where the run is logged and a UI is known."""
-    address = os.environ.get("MLFLOW_TRACKING_URI", "")
-    if not address.startswith("http"):
-        address = served(results.workspace).get("mlflow", "")
-    if not address or not results.tracked:
-        return None
-    address = re.sub(r"//[^/]*@", "//", address).rstrip("/")  # A link must not carry a password.
-    page = "#/experiments/{experiment_id}/runs/{run_id}".format(**results.tracked)
-    return f"{address}/{page}/artifacts/report.html"
+def flow_runs(which: FlowRunFilter) -> list[FlowRun]:
+    """All of them: the server gives one page at a time."""
+    runs: list[FlowRun] = []
+    with get_client(sync_client=True) as client:
+        while page := client.read_flow_runs(
+            flow_run_filter=which, sort=FlowRunSort.ID_DESC, offset=len(runs)
+        ):
+            runs += page
+    return runs
+
+
+@contextmanager
+def _at_no_cost_to_the_run() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # noqa: BLE001  No fault of the history may stop or hide a result.
+        logger.warning("Warning: Prefect's history of this run is incomplete: %r", error)
 
 
 def _update(name: str, *tags: str) -> None:
@@ -48,9 +66,13 @@ def _update(name: str, *tags: str) -> None:
 def _summary(results: Results) -> str:
     link = report_link(results)
     lines = [
-        f"# {_plain(results.title)}",
+        f"# {_plain(trouble.flagged_title(results))}",
         "",
-        f"[Open the report in MLflow]({link})" if link else "",
+        ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in trouble.counts(results).items()),
+        "",
+        *(f"- {_plain(sentence)}" for sentence in trouble.alarms(results)),
+        "",
+        f"[Open the report in MLflow]({link}) · [All runs]({runs_link(results)})" if link else "",
         "",
         f"Report file: {_plain(str(results.report))}",
         "",
@@ -62,7 +84,7 @@ def _summary(results: Results) -> str:
     ]
     lines += [f"| {' | '.join(map(_plain, row))} |" for row in headline_sheet(results).rows()]
     for stage, record in results.manifest["stages"].items():
-        if record["status"] != "done":
+        if record["status"] == "skipped":
             lines += ["", f"**{stage} {record['status']}:** {_plain(record['message'])}"]
     return "\n".join(lines)
 

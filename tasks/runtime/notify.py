@@ -1,56 +1,97 @@
-"""Tells the operator of failures and limit breaches, through Prefect's notification blocks."""
+"""Sends alerts and heartbeats through Prefect's notification blocks."""
 
 import logging
-from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import prefect.blocks.notifications  # noqa: F401  Registers Prefect's own kinds of block.
-from prefect import Flow
 from prefect.blocks.core import Block
-from prefect.client.schemas.objects import FlowRun, State
 
-from almanac.errors import InputError
+from almanac.errors import AlmanacError
 from schemas.workspace import Workspace
-from tasks.report.limits import breaches
-from tasks.runtime.history import report_link
-from tasks.store.config import notification_blocks
-from tasks.store.results import Results
+from tasks.runtime import outbox
+from tasks.runtime.links import report_link
+from tasks.runtime.trouble import stale_feeds
+from tasks.store.config import load_settings, notification_blocks
+from tasks.store.results import UNSENT, Results
+from tasks.store.staging import exclusive
 
 logger = logging.getLogger(__name__)
 
 
-def notify_of_trouble(results: Results) -> None:
-    """Sends one message for a run's breaches and failed models, and none for a clean run."""
-    trouble = breaches(results.read("limits")) + [
-        f"The {name} stage failed: {message}" for name, message in results.failed_stages.items()
-    ]
-    if trouble:
-        body = "\n".join([*trouble, f"Report: {report_link(results) or results.report}"])
-        _send(
-            notification_blocks(results.workspace),
-            f"Almanac: {results.title} needs attention",
-            body,
-        )
+class Notifier:
+    """Fetches the blocks at once, so that it can still send when Prefect's server has died."""
 
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._blocks: dict[str, Any] = {}
+        self.refresh()
 
-def notify_of_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    """The hook for a flow that failed or crashed."""
-    workspace = Workspace.at(flow_run.parameters.get("workspace"))
-    try:
-        blocks = notification_blocks(workspace)
-    except InputError as error:
-        logger.warning("Warning: nobody was notified, as the settings cannot be read: %s", error)
-        return
-    subject = f"Almanac: the {flow.name} flow failed in {workspace.root.name}"
-    _send(blocks, subject, f"{state.message}\nPrefect flow run: {flow_run.id}")
+    def refresh(self) -> None:
+        """Reads the recipients and their blocks anew. One that cannot be had stays as it was."""
+        self._recipients, self._monitor = notification_blocks(self._workspace), None
+        with suppress(AlmanacError):
+            self._monitor = load_settings(self._workspace).operations.heartbeat
+        for name in filter(None, (*self._recipients, self._monitor)):
+            with suppress(Exception):  # Sending tries again, and says what is wrong.
+                self._blocks[name] = Block.load(name)
 
-
-def _send(blocks: Sequence[str], subject: str, body: str) -> None:
-    for name in blocks:
+    def alert(self, subject: str, body: str) -> None:
         try:
-            block: Any = Block.load(name)
+            outbox.post(self._workspace, subject, body)
+        except OSError:  # A full disk may be the very news.
+            for name in self._recipients:
+                self._send(name, subject, body)
+        else:
+            self.deliver()
+
+    def deliver(self) -> str:
+        """Sends each waiting alert to those who have not had it, and says how that went."""
+        if not outbox.waiting(self._workspace):
+            return "There is nothing to send."
+        with exclusive(self._workspace, "outbox"):
+            alerts = outbox.waiting(self._workspace)
+            for path in alerts:
+                try:
+                    self._deliver(path)
+                except OSError as error:
+                    logger.warning("Warning: an alert may be sent twice: %s", error)
+            left = len(outbox.waiting(self._workspace))
+        recipients = ", ".join(self._recipients) or "nobody, as operations.notify is empty"
+        return f"Alerts: {len(alerts)}, for {recipients}. Left to send later: {left}."
+
+    def send_heartbeat(self, results: Results) -> None:
+        """Keeps silent, so that the monitor speaks, if data is stale or an alert is unsent."""
+        if not self._monitor:
+            return
+        if stale_feeds(results) or outbox.waiting(self._workspace):
+            logger.warning("Warning: no heartbeat, as data is stale or an alert is unsent.")
+        else:
+            self._send(self._monitor, f"{results.title} is published", f"Run {results.run_id}")
+
+    def _deliver(self, path: Path) -> None:
+        alert = outbox.Alert.read(path)
+        lines = [alert.body, f"Raised at {alert.raised_at} in {self._workspace.root}."]
+        if path.name == UNSENT:
+            link = report_link(Results(self._workspace, path.parent))
+            lines.append(
+                f"Report of run {path.parent.name}: {link or path.with_name('report.html')}"
+            )
+        for name in self._recipients:
+            if name not in alert.sent_to and self._send(name, alert.subject, "\n".join(lines)):
+                alert.sent_to.append(name)
+                logger.info("Sent to %s: %s", name, alert.subject)
+        if set(self._recipients) <= set(alert.sent_to):
+            path.unlink()
+        else:
+            alert.write(path)
+
+    def _send(self, name: str, subject: str, body: str) -> bool:
+        try:
+            block: Any = self._blocks.get(name) or Block.load(name)
             with block.raise_on_failure():
-                block.notify(body=body, subject=subject)
+                block.notify(body=body, subject=f"Almanac: {subject}")
         except Exception as error:  # noqa: BLE001  Each kind of block fails in its own way.
             # The error's text may hold the block's secret address.
             logger.warning(
@@ -59,3 +100,5 @@ def _send(blocks: Sequence[str], subject: str, body: str) -> None:
                 name,
                 type(error).__name__,
             )
+            return False
+        return True

@@ -1,9 +1,11 @@
 """Publishes a run whole: all is written aside, then one rename makes it visible."""
 
 import json
+import logging
 import os
 import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,8 +18,12 @@ from schemas.run import Run
 from schemas.tables import checked
 from tasks.report import write_report
 from tasks.report.draw import svg
+from tasks.runtime import outbox
 from tasks.store.provenance import code_version, fingerprint, library_versions
-from tasks.store.results import FORMAT, MANIFEST, NIGHTLY, Results, current_run
+from tasks.store.results import FORMAT, MANIFEST, NIGHTLY, Results, run_folders
+from tasks.store.verify import write_checksums
+
+logger = logging.getLogger(__name__)
 
 
 def publish(
@@ -26,8 +32,12 @@ def publish(
     inputs: Mapping[str, str],
     prefect_run_id: str | None = None,
     reused: Results | None = None,
+    notify: bool = False,
 ) -> Results:
-    """Writes the tables, the manifest and the report, and moves them into `results/`."""
+    """Writes the tables, the manifest and the report, and moves them into `results/`.
+
+    With `notify`, the same rename publishes the run's alert, so that neither is without the other.
+    """
     for outcome in outcomes:
         _write_outcome(run.folder, outcome)
     for name, table in _summaries(outcomes).items():
@@ -39,10 +49,13 @@ def publish(
     _write(run.folder / MANIFEST, json.dumps(manifest, indent=1).encode())
     draft = Results(run.workspace, run.folder)
     write_report(draft)
-    return _commit(draft)
+    write_checksums(draft)
+    if notify:
+        outbox.attach_alert(draft)
+    return _commit(draft, notify)
 
 
-def _commit(draft: Results) -> Results:
+def _commit(draft: Results, notify: bool) -> Results:
     """Whatever needs disk space comes before the rename, so a full disk publishes nothing."""
     target = draft.workspace.results / draft.kind / draft.as_of.isoformat() / draft.run_id
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -59,7 +72,17 @@ def _commit(draft: Results) -> Results:
                 os.fsync(file.fileno())
     draft.folder.rename(target)
     for copy, report in copies.items():
-        shutil.move(copy, report)
+        try:
+            shutil.move(copy, report)
+        except OSError:
+            message = (
+                f"{report} could not be replaced, and does not show this run. If someone has it "
+                f"open, close it and run again. The new one is {target / Path(copy).name}."
+            )
+            logger.warning("Warning: %s", message)
+            if notify:
+                with suppress(OSError):
+                    outbox.post(draft.workspace, f"{report.name} is out of date", message)
     return Results(draft.workspace, target)
 
 
@@ -105,7 +128,7 @@ def _summaries(outcomes: Sequence[Outcome]) -> dict[str, pl.DataFrame]:
 
 
 def _manifest(run: Run, outcomes: Sequence[Outcome], inputs: dict[str, str]) -> dict[str, Any]:
-    superseded = current_run(run.workspace, run.as_of) if run.kind == NIGHTLY else None
+    earlier = run_folders(run.workspace, NIGHTLY, run.as_of) if run.kind == NIGHTLY else []
     currencies = [outcome.currency for outcome in outcomes if outcome.currency]
     return {
         "format": FORMAT,
@@ -115,7 +138,7 @@ def _manifest(run: Run, outcomes: Sequence[Outcome], inputs: dict[str, str]) -> 
         "bank": run.bank,
         "currency": currencies[0] if currencies else run.settings.currency or "",
         "published_at": datetime.now(UTC).isoformat(timespec="milliseconds"),
-        "supersedes": superseded.run_id if superseded else None,
+        "supersedes": earlier[-1].folder.name if earlier else None,
         "code_version": code_version(),
         "libraries": library_versions(),
         "inputs": inputs,

@@ -3,7 +3,6 @@
 import logging
 import os
 import signal
-import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,9 +12,18 @@ import yaml
 from almanac.errors import InputError
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
-from tasks.runtime.environment import LOOPBACK, announce, prefect_home, served, tracking_uri
-from tasks.runtime.servers import Server, claim_port
+from tasks.runtime.environment import (
+    LOOPBACK,
+    announce,
+    prefect_home,
+    served,
+    share_password,
+    tracking_uri,
+)
+from tasks.runtime.links import runs_link
+from tasks.runtime.servers import PREFECT_SERVER, Server, claim_port
 from tasks.store.config import load_settings
+from tasks.store.results import last_published
 from tasks.store.staging import exclusive
 
 _POOL = "almanac"
@@ -32,7 +40,7 @@ def serve(
     workspace: Workspace,
     prefect_port: int,
     mlflow_port: int,
-    on_ready: Callable[[dict[str, str], OperationsSettings], None],
+    on_ready: Callable[[dict[str, str], OperationsSettings, list[str]], None],
 ) -> None:
     """Serves until Ctrl-C or SIGTERM, or until one of the processes ends; then stops them all."""
     operations = load_settings(workspace).operations
@@ -43,6 +51,7 @@ def serve(
         PREFECT_API_URL=f"{addresses['prefect']}/api",
         PREFECT_UI_STATIC_DIRECTORY=str(workspace.scratch / "prefect-ui"),
     )
+    share_password()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     with ExitStack() as running:
@@ -57,22 +66,26 @@ def serve(
             with exclusive(workspace, "prefect"):
                 logger.info("Starting Prefect and MLflow. Their logs are in %s.", workspace.scratch)
                 prefect_home(workspace).mkdir(exist_ok=True)
-                prefect = start("prefect", *_prefect_server(prefect_port))
+                prefect = start("prefect", *PREFECT_SERVER, str(prefect_port), "served")
                 if not tracking_uri(workspace).startswith("http"):
                     mlflow = _mlflow_server(workspace, mlflow_port)
                     start("mlflow", *mlflow, **_MLFLOW_ENVIRONMENT)
+                from tasks.runtime.watch import Watch  # Prefect reads its address on import.
+
                 prefect.wait_for(f"{addresses['prefect']}/api/health")
+                watch = Watch(workspace, operations)
                 _deploy(workspace, operations)
+                watch.take_over()
                 if "mlflow" in addresses:
                     servers[1].wait_for(f"{addresses['mlflow']}/health")
                 announce(workspace, addresses)
             start(
                 "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
             )
-            on_ready(addresses, operations)
-            while not threading.Event().wait(1):
-                for server in servers:
-                    server.check()
+            last = last_published(workspace)
+            lists = (f"{addresses['prefect']}/runs", last and runs_link(last))
+            on_ready(addresses, operations, [link for link in lists if link] if last else [])
+            watch.keep(servers)
         except KeyboardInterrupt:
             logger.info("Stopping.")
         finally:
@@ -95,10 +108,6 @@ def _addresses(workspace: Workspace, prefect_port: int, mlflow_port: int) -> dic
     return {name: f"http://{LOOPBACK}:{port}" for name, port in ports.items()}
 
 
-def _prefect_server(port: int) -> list[str]:
-    return ["-m", "prefect", "server", "start", "--host", LOOPBACK, "--port", str(port)]
-
-
 def _mlflow_server(workspace: Workspace, port: int) -> list[str]:
     return [
         *("-m", "mlflow", "server", "--host", LOOPBACK, "--port", str(port), "--workers", "1"),
@@ -114,6 +123,8 @@ def _deploy(workspace: Workspace, operations: OperationsSettings) -> None:
     source = packaged if packaged.exists() else _PACKAGE_ROOT / "prefect.yaml"
     project = yaml.safe_load(source.read_text(encoding="utf-8"))
     for deployment in project["deployments"]:
+        # Runs take the workspace from the worker. A path of their own would outlive a move.
+        deployment["parameters"] = {}
         for schedule in deployment.get("schedules", ()):
             schedule.update(cron=operations.plain_cron, timezone=operations.timezone)
     (workspace.scratch / "prefect.yaml").write_text(yaml.safe_dump(project), encoding="utf-8")

@@ -5,25 +5,21 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from almanac.errors import AlmanacError, InputError
 from schemas.workspace import Workspace
-from tasks.runtime.environment import LOOPBACK, keep_private, prefect_home, served
+from tasks.runtime.environment import LOOPBACK, keep_private, prefect_home, served, share_password
 from tasks.store.staging import exclusive
 
 START_SECONDS = 300
-
-_TEMPORARY_PREFECT = """
-import sys, uvicorn
-from prefect.server.api.server import create_app
-uvicorn.run(create_app(ephemeral=True), host=sys.argv[1], port=int(sys.argv[2]), log_level="error")
-"""
+PREFECT_SERVER = ("-m", "tasks.runtime.prefect_server")
 
 
 @dataclass(frozen=True)
@@ -104,30 +100,72 @@ def prefect_for(workspace: Workspace) -> Iterator[None]:
         _require_answer()
         return
     os.environ["PREFECT_HOME"] = str(prefect_home(workspace))
+    share_password()
     if address := served(workspace).get("prefect"):
         os.environ["PREFECT_API_URL"] = f"{address}/api"
         yield
+        _require_answer()
         return
     with exclusive(workspace, "prefect"):  # Two first starts must not both create its database.
         prefect_home(workspace).mkdir(exist_ok=True)
         port = claim_port()
         os.environ["PREFECT_API_URL"] = f"http://{LOOPBACK}:{port}/api"
-        arguments = ["-c", _TEMPORARY_PREFECT, LOOPBACK, str(port)]
+        arguments = [*PREFECT_SERVER, str(port), "temporary"]
         server = Server.start(workspace, "temporary-prefect", arguments)
         atexit.register(server.stop)  # Before Prefect's own hooks, so that it runs after them.
         yield
         server.wait_for(f"{os.environ['PREFECT_API_URL']}/health")
 
 
+def prefect_is_down() -> bool:
+    """Whether the server in use has refused or ignored three calls, a second apart."""
+    for _ in range(3):
+        if _listens(f"{os.environ['PREFECT_API_URL']}/health"):
+            return False
+        time.sleep(1)
+    return True
+
+
+def leave_if_prefect_dies(exit_code: int) -> None:
+    """For a command that is done. On exit Prefect offers each event to a dead server ten times."""
+
+    def watch() -> None:
+        while not prefect_is_down():
+            time.sleep(1)
+        os._exit(exit_code)
+
+    if os.environ.get("PREFECT_API_URL"):
+        with suppress(OSError):
+            sys.stdout.flush()
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _require_answer() -> None:
+    import httpx
     from prefect import get_client
 
     with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
+        try:
+            client.hello()
+        except httpx.HTTPError as error:
+            if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401:
+                raise InputError(
+                    f"The Prefect server at {client.api_url} wants its password. "
+                    "Set PREFECT_API_AUTH_STRING to the server's user:password."
+                ) from None
             raise AlmanacError(
                 f"The Prefect server at {client.api_url} does not answer: {error}\n"
                 "Start it, or unset PREFECT_API_URL to use the workspace's own."
-            )
+            ) from None
+
+
+def _listens(url: str) -> bool:
+    """A refusal of the certificate or of the request also comes from a live server."""
+    try:
+        urllib.request.urlopen(url, timeout=15).close()
+    except OSError as error:
+        return not isinstance(getattr(error, "reason", error), ConnectionError | TimeoutError)
+    return True
 
 
 def _answers(url: str) -> bool:

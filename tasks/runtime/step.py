@@ -2,15 +2,23 @@
 
 import logging
 from collections.abc import Callable
+from concurrent.futures import Future
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from prefect import Task
+import httpx
+from prefect import Flow, Task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
+from prefect.exceptions import Abort
+from prefect.utilities.annotations import quote
 
 from almanac.errors import AlmanacError, MissingDataError, TransientError
 from schemas.outcome import Outcome
+from tasks.report.agenda import stage_title
+from tasks.runtime import graph
+from tasks.runtime.servers import prefect_is_down
+from tasks.runtime.step_log import log_result, showing_progress
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -21,13 +29,32 @@ _PASSING_FAULTS = (TransientError, ConnectionError, TimeoutError, BlockingIOErro
 logger = logging.getLogger(__name__)
 
 
-def step(function: Callable[P, R]) -> Task[P, R]:
+class _Step(Task[P, R]):
+    """A task with its true place in the graph, which says so when it takes long."""
+
+    def __call__(self, *args: Any, return_state: bool = False, **kwargs: Any) -> Any:  # type: ignore[override]
+        run: Callable[..., State[R]] = super().__call__
+        with showing_progress(str(self.task_run_name)):
+            state = run(
+                *map(quote, args),
+                **{name: quote(value) for name, value in kwargs.items()},
+                wait_for=graph.upstream([*args, *kwargs.values()]),
+                return_state=True,
+            )
+        if state.is_completed() and state.state_details.task_run_id:
+            graph.record(state.result(), state.state_details.task_run_id)
+        return state if return_state else state.result()
+
+
+def step(function: Callable[P, R], title: str = "") -> Task[P, R]:
     """A task that is retried after a passing fault, and never after bad data.
 
     Prefect stores no result, so that no account-level row reaches its server.
     """
-    return Task(
+    return _Step(
         function,
+        task_run_name=title or function.__name__.replace("_", " ").capitalize(),
+        on_completion=[log_result],
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=len(RETRY_DELAYS_SECONDS),
@@ -57,7 +84,7 @@ def _attempt(stage: str, model: Callable[..., R], *args: Any, **kwargs: Any) -> 
         except MissingDataError as error:
             return Outcome(stage, status="skipped", message=str(error))
 
-    state = step(run_or_skip)(*args, **kwargs, return_state=True)
+    state = step(run_or_skip, stage_title(stage))(*args, **kwargs, return_state=True)
     result = state.result(raise_on_failure=False)
     if not isinstance(result, Exception):
         return result
@@ -65,7 +92,43 @@ def _attempt(stage: str, model: Callable[..., R], *args: Any, **kwargs: Any) -> 
         raise result  # A full disk is no fault of the model, and nothing can be published on it.
     message = str(result) if isinstance(result, AlmanacError) else repr(result)
     logger.warning("%s failed: %s", stage, message)
-    return Outcome(stage, status="failed", message=message)
+    failed = Outcome(stage, status="failed", message=message)
+    if state.state_details.task_run_id:
+        graph.record(failed, state.state_details.task_run_id)
+    return failed
+
+
+def outlasting_prefect(flow: Flow[..., R], **parameters: Any) -> R:
+    """Runs a flow, and gives its own result or error even if Prefect then fails to record it."""
+    ending: Future[R] = Future()
+
+    @wraps(flow.fn)
+    def remembered(*args: Any, **kwargs: Any) -> R:
+        try:
+            ending.set_result(flow.fn(*args, **kwargs))
+        except Exception as error:  # noqa: BLE001  It is raised below.
+            ending.set_exception(error)
+        if prefect_is_down():
+            raise Abort("its server is down")  # Or Prefect would try for minutes to tell it.
+        return ending.result()
+
+    copy = flow.with_options()
+    copy.fn = remembered
+    try:
+        return copy(**parameters)
+    except (Exception, Abort) as error:
+        if ending.done() and not ending.exception():
+            logger.warning("Warning: Prefect did not record the end of this run: %s", error)
+            return ending.result()
+        own = (ending.exception() if ending.done() else None) or error
+        if isinstance(own, httpx.TransportError):
+            raise AlmanacError(
+                f"Prefect's server stopped answering ({own!r}). What was published is kept: "
+                "run the command again."
+            ) from None
+        if own is error:
+            raise
+        raise own from None
 
 
 def _may_pass(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:

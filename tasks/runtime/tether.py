@@ -5,6 +5,7 @@ closes, which the system does even if the starter is killed outright.
 """
 
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -27,7 +28,7 @@ def _stop(server: psutil.Process) -> None:
 
 
 def _tether(command: list[str]) -> int:
-    server = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+    server = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
     ended = threading.Event()
 
     def end_after(wait: Callable[[], object]) -> None:
@@ -40,6 +41,9 @@ def _tether(command: list[str]) -> int:
     if server.returncode is None:
         with suppress(psutil.NoSuchProcess):
             _stop(psutil.Process(server.pid))
+    if sys.platform != "win32":  # The children of a killed server would go on holding its port.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(server.pid, signal.SIGKILL)
     return server.returncode or 0
 
 

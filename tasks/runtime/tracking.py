@@ -4,6 +4,7 @@ MLflow gets a copy of what is already safe on disk. A run that could not be logg
 and is logged by the next one.
 """
 
+import hashlib
 import json
 import logging
 import math
@@ -12,21 +13,30 @@ import shutil
 import sqlite3
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import closing
-from datetime import date
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, suppress
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param
-from mlflow.exceptions import MlflowException
-from sqlalchemy.exc import SQLAlchemyError
+from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param
 
 from schemas.workspace import Workspace
+from tasks.runtime import trouble
 from tasks.runtime.environment import tracking_uri
+from tasks.runtime.links import MLFLOW_VIEW
 from tasks.store.export import to_csv
-from tasks.store.results import NIGHTLY, RECEIPT, Results, all_runs, nightly_runs
+from tasks.store.results import (
+    NIGHTLY,
+    RECEIPT,
+    DamagedRunError,
+    Results,
+    all_runs,
+    nightly_runs,
+    run_folders,
+)
 from tasks.store.settings_reference import flatten
 
 TREND_DATES = 36
@@ -35,33 +45,67 @@ TREND_DATES = 36
 _EPOCH = date(1970, 1, 1)
 _DAY_MS = 86_400_000
 _LONGEST_PARAM = 6000
+_MOST_FAILURES = 3
+_MOST_INPUTS = 50
+_VIEW = {
+    "orderByKey": "tags.`as_of`",
+    "orderByAsc": False,
+    "selectedColumns": [
+        f"metrics.`{name}`" for name in ("breaches", "stale_data", "failed_stages", "total_assets")
+    ],
+    "globalLineChartConfig": {"xAxisKey": "time", "lineSmoothness": 0},
+}
+"""The runs table that our links open: by date, with trouble in columns and dates on charts."""
+_EXPERIMENT_TAGS = {
+    "mlflow.experimentKind": "custom_model_development",
+    f"mlflow.sharedViewState.{MLFLOW_VIEW}": json.dumps(_VIEW),
+}
 
 logger = logging.getLogger(__name__)
 
 
-def track(workspace: Workspace) -> None:
-    """Logs every run that is not in MLflow yet. A server that fails loses nothing."""
-    pending = [run for run in all_runs(workspace) if not (run.folder / RECEIPT).exists()]
-    try:
-        tracker = _Tracker(workspace)
-        for results in pending:
+def track(workspace: Workspace) -> str:
+    """Logs every run that is not in MLflow yet, and says how many. It never raises.
+
+    The newest goes first, so that a run which MLflow will not take holds back no later one.
+    """
+    pending = [run for run in all_runs(workspace) if not run.tracked]
+    pending.sort(key=lambda run: run.manifest["published_at"], reverse=True)
+    tracker, failures = None, 0
+    for results in pending:
+        try:
+            tracker = tracker or _Tracker(workspace)
             tracker.log(results)
-    except (MlflowException, SQLAlchemyError, OSError) as error:
-        logger.warning(
-            "Warning: MLflow failed (%.200s). The results are published; the next run logs them.",
-            error,
-        )
+        except Exception as error:  # noqa: BLE001  Each store and plugin fails in its own way.
+            logger.warning(
+                "Warning: MLflow failed to log run %s (%.200s). It is published, and the next "
+                "run tries again.",
+                results.run_id,
+                f"{type(error).__name__}: {error}",
+            )
+            if (failures := failures + 1) == _MOST_FAILURES:
+                break
+    return f"Runs logged: {sum(bool(run.tracked) for run in pending)} of {len(pending)}."
+
+
+def mlflow_client(workspace: Workspace) -> MlflowClient:
+    uri = tracking_uri(workspace)
+    client = MlflowClient(uri, registry_uri=uri)
+    if uri == f"sqlite:///{workspace.root / 'mlflow.db'}":
+        _follow_move(workspace)
+    return client
+
+
+def experiment_name(bank: str) -> str:
+    return f"Almanac: {bank}"
 
 
 class _Tracker:
     def __init__(self, workspace: Workspace) -> None:
-        uri = tracking_uri(workspace)
-        self._client = MlflowClient(uri, registry_uri=uri)
+        self._client = mlflow_client(workspace)
         self._artifacts = None
-        if uri.startswith("sqlite:"):
+        if tracking_uri(workspace).startswith("sqlite:"):
             self._artifacts = (workspace.root / "mlartifacts").as_uri()
-        if uri == f"sqlite:///{workspace.root / 'mlflow.db'}":
-            _follow_move(workspace)
 
     def log(self, results: Results) -> None:
         """One run, with a child for each forecast candidate and each solve."""
@@ -75,8 +119,13 @@ class _Tracker:
         }
         for partial in self._find(experiment, results.run_id):
             self._client.delete_run(partial)
-        run = self._create(experiment, results.title, tags | _own_tags(results))
-        self._fill(run, _parameters(results), list(_headline_metrics(results)))
+        published = _milliseconds(results)
+        run = self._create(
+            experiment, trouble.flagged_title(results), tags | _own_tags(results), published
+        )
+        counts = [Metric(name, n, published, 0) for name, n in trouble.counts(results).items()]
+        self._fill(run, _parameters(results), [*counts, *_headline_metrics(results)])
+        self._client.log_inputs(run, list(_datasets(results)))
         self._log_files(run, results)
         for path in sorted(results.folder.glob("trials/*/*/trial.json")):
             self._log_trial(experiment, tags | {"mlflow.parentRunId": run}, path)
@@ -89,24 +138,28 @@ class _Tracker:
         receipt.replace(results.folder / RECEIPT)
 
     def _experiment(self, bank: str) -> str:
-        name = f"Almanac: {bank}"
+        name = experiment_name(bank)
         experiment = self._client.get_experiment_by_name(name)
         if experiment is None:
-            kind = {"mlflow.experimentKind": "custom_model_development"}
-            return self._client.create_experiment(name, self._artifacts, kind)
+            return self._client.create_experiment(name, self._artifacts, _EXPERIMENT_TAGS)
         if experiment.lifecycle_stage == "deleted":
             self._client.restore_experiment(experiment.experiment_id)
+        for key in _EXPERIMENT_TAGS.keys() - experiment.tags.keys():
+            self._client.set_experiment_tag(experiment.experiment_id, key, _EXPERIMENT_TAGS[key])
         return experiment.experiment_id
 
     def _find(self, experiment: str, run_id: str) -> list[str]:
         runs = self._client.search_runs([experiment], f"tags.almanac_run_id = '{run_id}'")
         return [run.info.run_id for run in runs]
 
-    def _create(self, experiment: str, name: str, tags: dict[str, str]) -> str:
-        return self._client.create_run(experiment, tags=tags, run_name=name).info.run_id
+    def _create(
+        self, experiment: str, name: str, tags: dict[str, str], at: int | None = None
+    ) -> str:
+        return self._client.create_run(experiment, at, tags, name).info.run_id
 
     def _fill(self, run: str, parameters: Mapping[str, Any], metrics: list[Metric]) -> None:
-        params = [Param(_key(k), str(v)[:_LONGEST_PARAM]) for k, v in parameters.items()]
+        keys = _keys(parameters)
+        params = [Param(keys[k], str(v)[:_LONGEST_PARAM]) for k, v in parameters.items()]
         self._client.log_batch(run, metrics, params)
 
     def _log_files(self, run: str, results: Results) -> None:
@@ -127,8 +180,9 @@ class _Tracker:
         stage = path.parent.parent.name
         run = self._create(experiment, f"{stage}: {trial['name']}", tags | {"stage": stage})
         now = round(time.time() * 1000)
+        keys = _keys(trial["metrics"])
         metrics = [
-            Metric(_key(name), value, now, 0)
+            Metric(keys[name], value, now, 0)
             for name, value in trial["metrics"].items()
             if value is not None and math.isfinite(value)
         ]
@@ -139,7 +193,11 @@ class _Tracker:
 
 
 def _own_tags(results: Results) -> dict[str, str]:
+    same_date = run_folders(results.workspace, NIGHTLY, results.as_of)
+    later = same_date[same_date.index(results) + 1 :] if results in same_date else []
     tags = {
+        **dict.fromkeys(trouble.flags(results), "yes"),
+        "superseded_by": later[0].folder.name if later else None,
         "code_version": results.code_version,
         "mlflow.source.name": "almanac",
         "failed_stages": ", ".join(results.failed_stages),
@@ -150,9 +208,9 @@ def _own_tags(results: Results) -> dict[str, str]:
 
 
 def _parameters(results: Results) -> dict[str, Any]:
-    """The settings that were set, and the last 50 input hashes. run.json has all of both."""
+    """The settings that were set, and the latest input hashes. run.json has all of both."""
     settings = flatten(results.manifest["settings"], ("settings",))
-    hashes = list(results.inputs.items())[-50:]
+    hashes = list(results.inputs.items())[-_MOST_INPUTS:]
     return {
         "as_of": results.as_of,
         "code_version": results.code_version,
@@ -165,17 +223,39 @@ def _parameters(results: Results) -> dict[str, Any]:
 def _headline_metrics(results: Results) -> Iterator[Metric]:
     """The step and the time of each point are its as-of date; the run's own is the last."""
     earlier = nightly_runs(results.workspace, results.as_of) if results.kind == NIGHTLY else []
-    own = set(results.headlines.drop_nulls("value")["name"])
+    keys = _keys(results.headlines.drop_nulls("value")["name"])
     for run in [*earlier[1 - TREND_DATES :], results]:
         day = (run.as_of - _EPOCH).days
-        for name, value in run.headlines.select("name", "value").drop_nulls().iter_rows():
-            if name in own:
-                yield Metric(_key(name), value, max(day, 0) * _DAY_MS, day)
+        with suppress(DamagedRunError, FileNotFoundError):  # `verify` names it.
+            for name, value in run.headlines.select("name", "value").drop_nulls().iter_rows():
+                if name in keys:
+                    yield Metric(keys[name], value, max(day, 0) * _DAY_MS, day)
 
 
-def _key(name: str) -> str:
-    """MLflow takes few characters in a name, and none that read as a path."""
-    return re.sub(r"\.{2,}", ".", re.sub(r"[^\w.\- ]", "_", name))[:250]
+def _datasets(results: Results) -> Iterator[DatasetInput]:
+    """The latest input files, by name and hash alone."""
+    for file, digest in list(results.inputs.items())[-_MOST_INPUTS:]:
+        dataset = Dataset(Path(file).name, digest[:32], "local", json.dumps({"uri": file}))
+        yield DatasetInput(dataset, [InputTag("mlflow.data.context", "input")])
+
+
+def _milliseconds(results: Results) -> int:
+    return round(datetime.fromisoformat(results.manifest["published_at"]).timestamp() * 1000)
+
+
+def _keys(names: Iterable[str]) -> dict[str, str]:
+    """MLflow takes few characters in a name, and none that read as a path.
+
+    Names that then look alike, such as `<1y` and `>1y`, each get a digest of their own.
+    """
+    plain = {name: re.sub(r"\.{2,}", ".", re.sub(r"[^\w.\- ]", "_", name))[:240] for name in names}
+    uses = Counter(key.casefold() for key in plain.values())
+    return {
+        name: f"{key} {hashlib.sha256(name.encode()).hexdigest()[:6]}"
+        if uses[key.casefold()] > 1
+        else key
+        for name, key in plain.items()
+    }
 
 
 def _follow_move(workspace: Workspace) -> None:

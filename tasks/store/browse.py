@@ -13,9 +13,8 @@ from tasks.store.results import (
     LIVE_TABLES,
     NIGHTLY,
     Results,
-    all_runs,
-    current_run,
     find_run,
+    run_folders,
     visible_tables,
 )
 
@@ -25,8 +24,8 @@ def look_up(
 ) -> tuple[str, pl.DataFrame]:
     """A title that says which run a table is from, and the table. Without a name, their list."""
     if table == "runs":
-        runs = [run for run in all_runs(workspace) if as_of in (None, run.as_of)]
-        return "", list_runs(runs)
+        runs = run_folders(workspace, as_of=as_of)
+        return "\n".join(f"Warning: {run.damage}" for run in runs if run.damage), list_runs(runs)
     if table in LIVE_TABLES and not (as_of or run_id):
         from tasks.store.user_sql import run_query
 
@@ -43,22 +42,11 @@ def look_up(
 
 
 def list_runs(runs: Sequence[Results]) -> pl.DataFrame:
-    rows = [
-        (
-            run.run_id,
-            run.kind,
-            run.as_of,
-            run.manifest["published_at"][:19] + "Z",
-            _standing(run),
-            ", ".join(run.failed_stages),
-            (run.tracked or {}).get("run_id"),
-            run.manifest["prefect_run_id"],
-        )
-        for run in runs
-    ]
     texts = ("published_at", "status", "failed_stages", "mlflow_run_id", "prefect_run_id")
     schema = {"run_id": pl.String, "kind": pl.String, "as_of": pl.Date}
-    return pl.DataFrame(rows, schema | dict.fromkeys(texts, pl.String), orient="row")
+    return pl.DataFrame(
+        map(_describe, runs), schema | dict.fromkeys(texts, pl.String), orient="row"
+    )
 
 
 def headline_sheet(results: Results) -> pl.DataFrame:
@@ -72,9 +60,21 @@ def headline_sheet(results: Results) -> pl.DataFrame:
     return pl.DataFrame(rows, dict.fromkeys(("Figure", "Value", "Limit"), pl.String), orient="row")
 
 
-def _standing(run: Results) -> str:
-    superseded = run.kind == NIGHTLY and current_run(run.workspace, run.as_of) != run
-    return "superseded" if superseded else "current"
+def _describe(run: Results) -> tuple[object, ...]:
+    kind, as_of = run.folder.parts[-3], date.fromisoformat(run.folder.parent.name)
+    if run.damage:
+        return run.folder.name, kind, as_of, None, "damaged", None, None, None
+    superseded = kind == NIGHTLY and run_folders(run.workspace, kind, as_of)[-1] != run
+    return (
+        run.run_id,
+        kind,
+        as_of,
+        run.manifest["published_at"][:19] + "Z",
+        "superseded" if superseded else "current",
+        ", ".join(run.failed_stages),
+        (run.tracked or {}).get("run_id"),
+        run.manifest["prefect_run_id"],
+    )
 
 
 def _list_tables(tables: dict[str, Results]) -> pl.DataFrame:

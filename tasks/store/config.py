@@ -10,8 +10,9 @@ from pydantic_core import ErrorDetails
 
 from almanac.errors import InputError
 from schemas.settings import Settings
-from schemas.settings.operations import OperationsSettings
+from schemas.settings.operations import BlockName
 from schemas.workspace import Workspace
+from tasks.store.results import last_published
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -23,15 +24,26 @@ def load_settings(workspace: Workspace) -> Settings:
     return read_model(workspace.settings_file, Settings)
 
 
-class _OperationsOnly(BaseModel):
-    operations: OperationsSettings = OperationsSettings()
+class _Recipients(BaseModel):
+    notify: tuple[BlockName, ...] = ()
+
+
+class _RecipientsOnly(BaseModel):
+    operations: _Recipients = _Recipients()
 
 
 def notification_blocks(workspace: Workspace) -> tuple[str, ...]:
-    """Whom to tell of a failure, which may itself be a mistake elsewhere in the settings."""
+    """Whom to tell of a failure, which may itself be a mistake in the settings.
+
+    Where the file cannot be read at all, they are those that the last published run named.
+    """
     if not workspace.settings_file.exists():
         return ()
-    return read_model(workspace.settings_file, _OperationsOnly).operations.notify
+    try:
+        return read_model(workspace.settings_file, _RecipientsOnly).operations.notify
+    except InputError:
+        last = last_published(workspace)
+        return _RecipientsOnly(**(last.manifest["settings"] if last else {})).operations.notify
 
 
 def read_model(path: Path, model: type[Model]) -> Model:

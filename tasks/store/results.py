@@ -5,6 +5,7 @@ one of a date supersedes those before it, which stay for audit.
 """
 
 import json
+import logging
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from almanac.errors import InputError, MissingDataError
+from almanac.errors import AlmanacError, InputError, MissingDataError
 from schemas.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -22,9 +23,27 @@ if TYPE_CHECKING:
 FORMAT = 1
 MANIFEST = "run.json"
 RECEIPT = "mlflow.json"
+CHECKSUMS = "SHA256SUMS"
+UNSENT = "unsent-alert.json"
 NIGHTLY = "nightly"
 LIVE_TABLES = ("loads", "quarantine")
 """Read from the warehouse unless a run is named: a run stopped by bad rows publishes neither."""
+_MANIFEST_KEYS = {
+    *("run_id", "kind", "as_of", "bank", "currency", "published_at", "supersedes", "stages"),
+    *("code_version", "inputs", "fingerprint", "settings", "prefect_run_id", "reused_from"),
+}
+
+logger = logging.getLogger(__name__)
+
+
+class DamagedRunError(AlmanacError):
+    """A file of a published run is cut, changed or gone."""
+
+    def __init__(self, results: "Results", file: str, fault: str) -> None:
+        super().__init__(
+            f"{results.folder / file} {fault}. Restore it from a backup, or move the run's folder "
+            f"out of results/ and run {results.folder.parent.name} again."
+        )
 
 
 @dataclass(frozen=True)
@@ -37,13 +56,30 @@ class Results:
     @cached_property
     def manifest(self) -> dict[str, Any]:
         """What the run was made from: settings, input hashes, code version and ids."""
-        manifest = json.loads((self.folder / MANIFEST).read_text(encoding="utf-8"))
-        if manifest["format"] > FORMAT:
+        try:
+            manifest = json.loads((self.folder / MANIFEST).read_text(encoding="utf-8"))
+            is_newer = manifest["format"] > FORMAT
+        except FileNotFoundError:
+            raise DamagedRunError(self, MANIFEST, "is missing") from None
+        except (ValueError, KeyError, TypeError):
+            raise DamagedRunError(self, MANIFEST, "is damaged") from None
+        if is_newer:
             raise InputError(
                 f"{self.folder} has result format {manifest['format']}, and this release reads "
                 f"up to {FORMAT}. Upgrade Almanac."
             )
+        if lost := _MANIFEST_KEYS - manifest.keys():
+            raise DamagedRunError(self, MANIFEST, f'has lost its "{min(lost)}"')
         return manifest
+
+    @property
+    def damage(self) -> str | None:
+        """Why the manifest cannot be read, and the remedy."""
+        try:
+            _ = self.manifest
+        except DamagedRunError as error:
+            return str(error)
+        return None
 
     @property
     def run_id(self) -> str:
@@ -95,8 +131,10 @@ class Results:
     @property
     def tracked(self) -> dict[str, str] | None:
         """MLflow's `experiment_id` and `run_id`, once the run is logged."""
-        path = self.folder / RECEIPT
-        return json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
+        try:
+            return json.loads((self.folder / RECEIPT).read_text(encoding="utf-8"))
+        except (FileNotFoundError, ValueError):
+            return None  # With a damaged receipt, the run is logged again.
 
     @property
     def table_names(self) -> list[str]:
@@ -117,7 +155,10 @@ class Results:
         return pl.scan_parquet(self.path(name), glob=False)
 
     def read(self, name: str) -> pl.DataFrame:
-        return self.scan(name).collect()
+        try:
+            return self.scan(name).collect()
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            raise DamagedRunError(self, self.path(name).name, "is damaged") from None
 
     def table(self, name: str) -> pl.DataFrame | None:
         """A table, or None where the run has none of that name."""
@@ -148,49 +189,69 @@ class Results:
 
 
 def run_title(bank: str, kind: str, as_of: date) -> str:
-    """A run's name in Prefect and in MLflow."""
-    return f"{bank} {as_of}" if kind == NIGHTLY else f"{bank} {as_of} {kind}"
+    """A run's name. The date comes first, because MLflow's list cuts names short."""
+    return f"{as_of} {bank}" if kind == NIGHTLY else f"{as_of} {kind}, {bank}"
+
+
+def run_folders(workspace: Workspace, kind: str = "*", as_of: date | None = None) -> list[Results]:
+    """Every published run, superseded and damaged ones too, by as-of date and then by time."""
+    folders = workspace.results.glob(f"{kind}/{as_of or '????-??-??'}/[0-9]*-*-*/")
+    ordered = sorted(folders, key=lambda folder: (folder.parent.name, folder.name))
+    return [Results(workspace, folder) for folder in ordered]
 
 
 def all_runs(workspace: Workspace, kind: str = "*") -> list[Results]:
-    """Every published run, superseded ones too, by as-of date and then by time."""
-    folders = [path.parent for path in workspace.results.glob(f"{kind}/????-??-??/*/{MANIFEST}")]
-    folders.sort(key=lambda folder: (folder.parent.name, folder.name))
-    return [Results(workspace, folder) for folder in folders]
+    """The published runs whose manifests can be read."""
+    return [run for run in run_folders(workspace, kind) if not run.damage]
 
 
 def nightly_runs(workspace: Workspace, before: date | None = None) -> list[Results]:
-    """The current nightly run of each date, oldest first; `before` itself is left out."""
-    by_date = {run.folder.parent.name: run for run in all_runs(workspace, NIGHTLY)}
-    return [run for day, run in by_date.items() if before is None or day < before.isoformat()]
+    """The current nightly run of each date, oldest first; `before` itself is left out.
+
+    So is a date whose current run is damaged: the one that it superseded does not stand in.
+    """
+    by_date = {run.folder.parent.name: run for run in run_folders(workspace, NIGHTLY)}
+    last = (before or date.max).isoformat()
+    return [run for day, run in by_date.items() if day < last and not run.damage]
 
 
 def current_run(workspace: Workspace, as_of: date) -> Results | None:
-    """The nightly run that stands for a date, if there is one."""
-    manifests = sorted((workspace.results / NIGHTLY / as_of.isoformat()).glob(f"*/{MANIFEST}"))
-    return Results(workspace, manifests[-1].parent) if manifests else None
+    """The nightly run that stands for a date, if there is one and it can be read."""
+    runs = run_folders(workspace, NIGHTLY, as_of)
+    return runs[-1] if runs and not runs[-1].damage else None
+
+
+def last_published(workspace: Workspace) -> Results | None:
+    """The nightly run that was published last, whatever its date."""
+    runs = nightly_runs(workspace)
+    return max(runs, key=lambda run: run.manifest["published_at"], default=None)
 
 
 def find_run(workspace: Workspace, as_of: date | None = None, run_id: str | None = None) -> Results:
     """The run with this id, else the nightly run of this date, else that of the latest date."""
     if run_id:
-        for run in all_runs(workspace):
+        for run in run_folders(workspace):
             if run.folder.name == run_id:
-                return run
+                return _readable(run)
         raise MissingDataError(f"No run has the id {run_id}. `almanac show runs` lists them.")
-    runs = nightly_runs(workspace)
+    runs = run_folders(workspace, NIGHTLY)
     if not runs:
         raise MissingDataError(
             f"{workspace.root} has no nightly results. Start with `almanac run`, "
             "or choose another folder with --workspace."
         )
-    found = current_run(workspace, as_of) if as_of else runs[-1]
-    if found is None:
+    found = run_folders(workspace, NIGHTLY, as_of) if as_of else runs
+    if not found:
         raise MissingDataError(
-            f"No run is as of {as_of}; the latest is as of {runs[-1].as_of}. "
+            f"No run is as of {as_of}; the latest is as of {runs[-1].folder.parent.name}. "
             f"Make one with `almanac run --as-of {as_of}`."
         )
-    return found
+    return _readable(found[-1])
+
+
+def _readable(run: Results) -> Results:
+    _ = run.manifest
+    return run
 
 
 def published_fx(results: Results) -> dict[str, float]:
@@ -212,7 +273,7 @@ def visible_tables(
     """
     if as_of or run_id:
         runs = [find_run(workspace, as_of, run_id)]
-    elif all_runs(workspace, NIGHTLY):
+    elif run_folders(workspace, NIGHTLY):
         runs = [*_by_hand(workspace, "pension"), find_run(workspace)]
     else:
         runs = [run for run in _by_hand(workspace, "*") if run.kind != "what-if"]
@@ -220,4 +281,8 @@ def visible_tables(
 
 
 def _by_hand(workspace: Workspace, kind: str) -> list[Results]:
-    return sorted(all_runs(workspace, kind), key=lambda run: run.manifest["published_at"])
+    runs = run_folders(workspace, kind)
+    for damage in filter(None, (run.damage for run in runs)):
+        logger.warning("Warning: %s Until then, that run is left out.", damage)
+    readable = (run for run in runs if not run.damage)
+    return sorted(readable, key=lambda run: run.manifest["published_at"])

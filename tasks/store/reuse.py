@@ -15,6 +15,7 @@ from schemas.settings import Settings
 from schemas.workspace import Workspace
 from tasks.store.provenance import fingerprint, workspace_inputs
 from tasks.store.results import Results, current_run
+from tasks.store.verify import run_faults
 
 _ALWAYS_REDONE = ("ingest", "limits")
 
@@ -22,12 +23,12 @@ logger = logging.getLogger(__name__)
 
 
 def unchanged_run(workspace: Workspace, settings: Settings, as_of: date) -> Results | None:
-    """The date's current run, if no stage failed and a new run would give the same figures."""
+    """The date's current run, if it is whole and a new run would give the same figures."""
     current = current_run(workspace, as_of)
     if current is None or current.failed_stages:
         return None
     now = fingerprint(workspace, settings, as_of, workspace_inputs(workspace, settings))
-    return current if current.manifest["fingerprint"] == now else None
+    return current if current.manifest["fingerprint"] == now and not run_faults(current) else None
 
 
 def reuse_outcomes(earlier: Results, folder: Path) -> list[Outcome]:

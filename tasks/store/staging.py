@@ -19,15 +19,19 @@ _FULL_BELOW_BYTES = 1_000_000
 logger = logging.getLogger(__name__)
 
 
-@contextmanager
-def exclusive(workspace: Workspace, name: str = "run") -> Iterator[None]:
-    """Waits until no other process runs a flow here. The system frees the lock of a dead one."""
+def make_scratch(workspace: Workspace) -> None:
     try:
         workspace.scratch.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(
             f"{workspace.root} cannot be a workspace: {error.strerror}. Choose another folder."
         ) from None
+
+
+@contextmanager
+def exclusive(workspace: Workspace, name: str = "run") -> Iterator[None]:
+    """Waits until no other process runs a flow here. The system frees the lock of a dead one."""
+    make_scratch(workspace)
     lock = FileLock(workspace.scratch / f"{name}.lock", thread_local=False, is_singleton=True)
     try:
         lock.acquire(blocking=False)

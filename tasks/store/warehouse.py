@@ -21,6 +21,7 @@ WAIT_SECONDS = 30.0
 MIGRATIONS = SQL_FOLDER / "migrations"
 _WRITERS_MEMORY = "500MB"
 """Beyond this DuckDB spills to disk."""
+_DAMAGE = re.compile("Corrupt database|Data Corruption|Could not read|^Serialization Error")
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ def connect(
 
     To a reader, a workspace with nothing loaded has every table, empty.
     """
-    with ExitStack() as stack:
+    with _naming_damage(workspace.warehouse), ExitStack() as stack:
         if write:
             stack.enter_context(_writers_lock(workspace, wait_seconds))
             _create_if_missing(workspace.warehouse)
@@ -55,6 +56,8 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
         yield
         connection.commit()
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        if _DAMAGE.search(str(error)):
+            raise
         raise AlmanacError(
             f"The warehouse could not be written, and is as it was before this load: {error}\n"
             "If the disk is full, free some space and run the command again."
@@ -62,6 +65,25 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     finally:
         with suppress(duckdb.Error):  # After a commit there is nothing to roll back.
             connection.rollback()
+
+
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    """DuckDB finds a bad block only when a query reads it."""
+    try:
+        yield
+    except duckdb.Error as error:
+        if not _DAMAGE.search(str(error)):
+            raise
+        raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: duckdb.Error) -> AlmanacError:
+    return AlmanacError(
+        f"The warehouse {path} cannot be read: {str(error).splitlines()[0]}\nIf it is damaged, "
+        "restore it from a backup, or move it aside and load the files again. Published runs do "
+        "not depend on it."
+    )
 
 
 def _migrations() -> list[Path]:
@@ -128,10 +150,7 @@ def _open(path: Path, write: bool, wait_seconds: float) -> duckdb.DuckDBPyConnec
             holder = "another step of this process"
         except (duckdb.IOException, duckdb.SerializationException) as error:
             if not re.search("set lock|already open", str(error)):
-                raise AlmanacError(
-                    f"The warehouse cannot be opened: {error}\nIf it is damaged, restore it from a "
-                    "backup, or move it aside and load the files again."
-                ) from None
+                raise _damaged(path, error) from None
             pid = re.search(r"PID (\d+)", str(error))
             holder = _describe(int(pid[1])) if pid else "another process"
         if time.monotonic() >= deadline:

@@ -10,6 +10,7 @@ import pytest
 from mlflow import MlflowClient
 from prefect import get_client
 
+from tasks.runtime import trouble
 from tasks.runtime.environment import tracking_uri
 from tests.support.banks import csv_output
 
@@ -52,7 +53,7 @@ def test_mlflow_holds_the_night_with_its_children_and_provenance(sample_results)
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {night.info.run_id}
     assert {run.data.tags["stage"] for run in children} >= {"forecast", "proposals"}
     assert {run.info.status for run in runs} == {"FINISHED"}
-    assert night.info.run_name == f"{sample_results.bank} {sample_results.as_of}"
+    assert re.fullmatch(f"{sample_results.as_of} [A-Z ]*{sample_results.bank}", night.info.run_name)
     for file in sample_results.workspace.inbox.iterdir():
         assert hashlib.sha256(file.read_bytes()).hexdigest() in night.data.params.values()
     assert night.data.params["code_version"].startswith("0.")
@@ -65,6 +66,7 @@ def test_show_and_mlflow_agree_on_every_headline(sample_results, cli):
     figures = {row["name"]: row["value"] for row in json.loads(shown.stdout)}
     client = MlflowClient(tracking_uri(sample_results.workspace))
     metrics = client.get_run(sample_results.tracked["run_id"]).data.metrics
+    figures |= trouble.counts(sample_results)
     assert metrics == {name: value for name, value in figures.items() if value is not None}
 
 
@@ -80,6 +82,7 @@ def test_prefect_and_mlflow_carry_each_others_ids(sample_results):
         f"bank:{sample_results.bank}",
         f"as-of:{sample_results.as_of}",
         f"mlflow:{tracked.info.run_id}",
+        *trouble.flags(sample_results),
     }
     assert "Total assets" in artifacts[0].data
 

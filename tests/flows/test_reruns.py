@@ -1,21 +1,18 @@
 """Night after night: reuse, superseding, late tracking, notifications and backfill."""
 
-import json
 import shutil
-import threading
 from datetime import date
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from mlflow import MlflowClient
 from polars.testing import assert_frame_equal
-from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
 from schemas.workspace import Workspace
 from tasks.runtime.environment import tracking_uri
 from tasks.runtime.servers import claim_port
 from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, csv_output, small_bank, write_settings
+from tests.support.receiver import receiving
 
 
 def run(cli, folder, *arguments):
@@ -68,23 +65,9 @@ def test_a_run_that_mlflow_missed_is_logged_by_the_next_even_after_a_move(cli, t
 
 @pytest.fixture
 def webhook(prefect_server):
-    received = []
-
-    class Receiver(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        CustomWebhookNotificationBlock(
-            name="test",
-            url=f"http://127.0.0.1:{server.server_port}",
-            json_data={"subject": "{{subject}}", "body": "{{body}}"},
-        ).save("operator", overwrite=True)
-        yield received
-        server.shutdown()
+    with receiving() as receiver:
+        receiver.save_block("operator")
+        yield receiver.messages
 
 
 def test_breaches_and_failures_are_notified_and_set_the_exit_code(cli, tmp_path, webhook):

@@ -1,71 +1,37 @@
 """`almanac serve` for real: Prefect's server, prefect.yaml, a worker, MLflow's UI and a browser."""
 
+import re
 import signal
 import socket
 import subprocess
 import sys
-import time
-from dataclasses import dataclass
 
-import httpx
 import psutil
 import pytest
 from mlflow import MlflowClient
 
-from schemas.workspace import Workspace
-from tasks.runtime.servers import claim_port
 from tasks.store.results import all_runs
 from tests.support.banks import ALMANAC, own_environment, small_bank
+from tests.support.served import have_ended, serving, wait_until
 
 pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("serve")]
 
-
-@dataclass
-class Served:
-    workspace: Workspace
-    process: subprocess.Popen
-    prefect: str
-    mlflow: str
-
-    def ask(self, what, **body):
-        return httpx.post(f"{self.prefect}/api/{what}", json=body, timeout=60).json()
-
-    def flow_runs(self, *states):
-        return self.ask("flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}})
-
-
-def wait_until(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.5)
-    return result
+TITLE = re.compile("2024-12-31 .*Served")
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     operations = {"cron": "* * * * *", "timezone": "Europe/Prague"}
     folder = small_bank(tmp_path_factory.mktemp("served"), bank="Served", operations=operations)
-    ports = [str(claim_port()), str(claim_port())]
-    process = subprocess.Popen(
-        [ALMANAC, "serve", "-w", folder, "--prefect-port", ports[0], "--mlflow-port", ports[1]],
-        stdout=subprocess.PIPE,
-        text=True,
-        env=own_environment(PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS="5"),
-    )
-    with process:
-        addresses = [process.stdout.readline().split()[-1] for _ in ports]
-        assert addresses == [f"http://127.0.0.1:{port}" for port in ports]
-        yield Served(Workspace(folder), process, *addresses)
-        process.terminate()
+    with serving(folder) as served:
+        yield served
 
 
 @pytest.fixture(scope="module")
 def two_runs(served):
     """One run that the schedule fires, and one triggered from the command line."""
     wait_until(lambda: served.flow_runs("PENDING", "RUNNING", "COMPLETED"))
-    (nightly,) = served.ask("deployments/filter", deployments={"name": {"any_": ["nightly"]}})
-    served.ask(f"deployments/{nightly['id']}/pause_deployment")
+    served.ask(f"deployments/{served.nightly()['id']}/pause_deployment")
     subprocess.run(
         [
             sys.executable,
@@ -98,7 +64,7 @@ def test_every_flow_is_deployed_with_typed_parameters(served):
     }
     nightly = deployments["nightly"]
     assert nightly["schedules"][0]["schedule"]["timezone"] == "Europe/Prague"
-    assert nightly["global_concurrency_limit"]["limit"] == 1
+    assert nightly["global_concurrency_limit"] is None
     assert {"type": "string", "format": "date"} in (
         nightly["parameter_openapi_schema"]["properties"]["as_of"]["anyOf"]
     )
@@ -122,10 +88,10 @@ def test_both_uis_show_the_runs_and_the_link_opens_the_report(served, two_runs, 
     page.set_default_timeout(90_000)
     page.set_viewport_size({"width": 1400, "height": 2000})  # Prefect draws only rows in view.
     page.goto(f"{served.prefect}/runs")
-    page.get_by_text("Served 2024-12-31").nth(1).wait_for()
+    page.get_by_text(TITLE).nth(1).wait_for()
     experiment = all_runs(served.workspace)[0].tracked["experiment_id"]
     page.goto(f"{served.mlflow}/#/experiments/{experiment}/runs")
-    page.get_by_text("Served 2024-12-31").nth(1).wait_for()
+    page.get_by_text(TITLE).nth(1).wait_for()
 
     summary = served.ask("artifacts/filter", artifacts={"type": {"any_": ["markdown"]}})[0]
     page.goto(f"{served.prefect}/artifacts/artifact/{summary['id']}")
@@ -142,7 +108,7 @@ def test_a_command_uses_the_server_and_sigterm_stops_everything(served, two_runs
     family = psutil.Process(served.process.pid).children(recursive=True)
     served.process.send_signal(signal.SIGTERM)
     assert served.process.wait(timeout=90) == 0
-    wait_until(lambda: not [p for p in family if p.is_running() and p.status() != "zombie"], 10)
+    wait_until(lambda: have_ended(family), 10)
 
 
 def test_a_port_in_use_is_a_clear_error(tmp_path):

@@ -1,0 +1,78 @@
+"""What a step says of itself: its result in Prefect's log, and its progress on the terminal."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+import polars as pl
+from prefect import Task
+from prefect.client.schemas.objects import State, TaskRun
+from prefect.logging.loggers import task_run_logger
+
+from almanac import formatting as fmt
+from schemas.outcome import Outcome
+from tasks.store.results import Results
+
+PROGRESS_SECONDS = 10.0
+_MOST_ITEMS = 4
+
+logger = logging.getLogger(__name__)
+
+
+@contextmanager
+def showing_progress(title: str) -> Iterator[None]:
+    """Speaks after ten seconds, and again each time the wait has doubled."""
+    ended = threading.Event()
+
+    def speak() -> None:
+        waited = 0.0
+        while not ended.wait(pause := max(waited, PROGRESS_SECONDS)):
+            waited += pause
+            logger.info("%s: still working after %g s.", title, waited)
+
+    threading.Thread(target=speak, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def log_result(task: Task[..., Any], run: TaskRun, state: State[Any]) -> None:
+    task_run_logger(run, task).info("%s", _describe(state.result()))
+
+
+def _describe(result: object) -> str:
+    """Totals and counts only: no account-level value may reach Prefect's server."""
+    match result:
+        case Outcome(status="skipped"):
+            return f"Skipped: {result.message}"
+        case Outcome():
+            return _describe_outcome(result)
+        case tuple((_, Outcome() as outcome)):
+            return _describe(outcome)
+        case Results():
+            return f"Published run {result.run_id}, with {len(result.table_names)} tables."
+        case pl.DataFrame() if "result" in result.columns:
+            fates = sorted(result["result"].value_counts().rows())
+            return f"Files: {', '.join(f'{count} {fate}' for fate, count in fates) or 'none'}."
+        case pl.DataFrame():
+            return f"Made {fmt.plural(result.height, 'row')}."
+        case list():
+            return f"Kept {fmt.plural(len(result), 'stage')}."
+        case str() | date():
+            return str(result)
+    return f"Made a {type(result).__name__}."
+
+
+def _describe_outcome(outcome: Outcome) -> str:
+    figures = [
+        f"{one.label}: {fmt.quantity(one.value, one.unit, outcome.currency)}"
+        for one in outcome.headlines
+    ]
+    tables = [f"{name}: {fmt.plural(rows.height, 'row')}" for name, rows in outcome.tables.items()]
+    warnings = [one.message for one in outcome.findings if one.severity == "warning"]
+    summary = "; ".join((figures or tables)[:_MOST_ITEMS]) or "No table"
+    return " ".join([f"{summary}. Warnings: {len(warnings)}.", *warnings[-_MOST_ITEMS:]])

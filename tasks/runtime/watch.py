@@ -1,0 +1,114 @@
+"""What `almanac serve` does between runs: it notices dead runs, missed nights and its own end."""
+
+import asyncio
+import itertools
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.exceptions import ObjectNotFound
+from prefect.server.schemas.schedules import CronSchedule
+from prefect.states import Cancelled, Crashed, State
+
+from almanac.errors import AlmanacError
+from schemas.settings.operations import OperationsSettings
+from schemas.workspace import Workspace
+from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive
+from tasks.runtime.history import flow_runs
+from tasks.runtime.notify import Notifier
+from tasks.runtime.servers import Server
+from tasks.store.results import last_published
+
+NIGHT_TAKES_AT_MOST = timedelta(hours=2)
+_ROUND_SECONDS = 60
+_DEPLOYMENT = "nightly/nightly"
+_UNFINISHED = FlowRunFilter.model_validate(
+    {"state": {"type": {"any_": ["SCHEDULED", "PENDING", "RUNNING", "CANCELLING"]}}}
+)
+
+logger = logging.getLogger(__name__)
+
+
+class Watch:
+    """Made before the deployments are registered, to learn whether nights were due before."""
+
+    def __init__(self, workspace: Workspace, operations: OperationsSettings) -> None:
+        self._workspace = workspace
+        self._schedule = CronSchedule(cron=operations.plain_cron, timezone=operations.timezone)
+        self._notifier = Notifier(workspace)
+        self._checked_until: datetime | None = None
+        with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+            self._checked_until = client.read_deployment_by_name(_DEPLOYMENT).created
+
+    def take_over(self) -> None:
+        """Before the worker starts: closes what was left, and makes up for missed nights once."""
+        now = datetime.now(UTC)
+        close_dead_runs(self._workspace)
+        with get_client(sync_client=True) as client:
+            overdue = False
+            for run in flow_runs(_UNFINISHED):
+                if state := self._ending(run, now):
+                    overdue |= state.name == "Missed"
+                    with suppress(ObjectNotFound):
+                        client.set_flow_run_state(run.id, state, force=True)
+            if self._report_missed(now, "One run starts now to make up for it.") or overdue:
+                nightly = client.read_deployment_by_name(_DEPLOYMENT).id
+                client.create_flow_run_from_deployment(nightly, parameters={"expect_fresh": True})
+        self._notifier.deliver()
+
+    def keep(self, servers: Sequence[Server]) -> None:
+        """Until one of the processes ends."""
+        for second in itertools.count(1):
+            time.sleep(1)
+            try:
+                for server in servers:
+                    server.check()
+            except AlmanacError as error:
+                subject = f"serve has stopped in {self._workspace.root.name}"
+                self._notifier.alert(subject, f"{error}\nNo night runs until it is started again.")
+                raise
+            if second % _ROUND_SECONDS == 0:
+                try:
+                    self.look_round(datetime.now(UTC))
+                except Exception as error:  # noqa: BLE001  The schedule must outlive its watch.
+                    logger.warning("Warning: the check for missed nights failed: %r", error)
+
+    def look_round(self, now: datetime) -> None:
+        self._notifier.refresh()
+        advice = "Look in Prefect for a run that failed or is stuck, or for a paused schedule."
+        self._report_missed(now - NIGHT_TAKES_AT_MOST, advice)
+        close_dead_runs(self._workspace)
+        self._notifier.deliver()
+
+    def _ending(self, run: FlowRun, now: datetime) -> State | None:
+        """The state to close an unfinished run with, if it must not go on."""
+        if not (run.state and run.state.is_scheduled()):
+            return None if is_alive(self._workspace, run.id) else Crashed(message=KILLED)
+        if run.auto_scheduled and run.expected_start_time and run.expected_start_time <= now:
+            return Crashed(name="Missed", message="`almanac serve` was not running at the time.")
+        folder = run.parameters.get("workspace")
+        if folder and Workspace.at(folder) != self._workspace:
+            return Cancelled(message=f"It is for {folder}, and this is {self._workspace.root}.")
+        return None
+
+    def _report_missed(self, until: datetime, advice: str) -> bool:
+        """Alerts, once, if a scheduled time has passed and no night was published after it."""
+        last = last_published(self._workspace)
+        since = self._checked_until = self._checked_until or until
+        if last:
+            since = max(since, datetime.fromisoformat(last.manifest["published_at"]))
+        if since >= until:
+            return False
+        missed = asyncio.run(self._schedule.get_dates(start=since, end=until))
+        if missed:
+            later = f", nor for {len(missed) - 1} later times" if len(missed) > 1 else ""
+            message = f"No run was published for {missed[0]:%Y-%m-%d %H:%M %Z}{later}. {advice}"
+            logger.warning("Warning: %s", message)
+            self._notifier.alert(f"a night was missed in {self._workspace.root.name}", message)
+        self._checked_until = until
+        return bool(missed)

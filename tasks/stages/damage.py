@@ -1,0 +1,45 @@
+"""What every night asks of the workspace: whether it is damaged, or lacks what was pruned."""
+
+from collections.abc import Iterator
+
+from almanac.notes import Finding
+from schemas.outcome import Outcome
+from schemas.run import Run
+from tasks.store.loads import all_loads
+from tasks.store.results import run_folders
+from tasks.store.verify import lost_loads, read_every_block
+from tasks.store.warehouse import connect
+
+PRUNED = "pruned"
+"""The reason with which `almanac prune` withdraws a load."""
+
+
+def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
+    """`loads`, with a warning for each run that cannot be read, and for a warehouse that shrank.
+
+    `every_block` is for a night that reuses its figures, and would not read the warehouse at all.
+    """
+    if every_block:
+        read_every_block(run.workspace)
+    faults = [*(one.damage for one in run_folders(run.workspace)), lost_loads(run.workspace)]
+    findings = (*(Finding("damage", "warning", fault) for fault in faults if fault), *_pruned(run))
+    return loads + Outcome(loads.stage, findings=findings)
+
+
+def _pruned(run: Run) -> Iterator[Finding]:
+    """A date whose own snapshot was pruned would otherwise pass on an earlier one."""
+    with connect(run.workspace) as connection:
+        loads = [
+            (min(load.last_date, run.as_of), load.status == "live", load)
+            for load in all_loads(connection)
+            if load.kind == "positions" and load.first_date and load.last_date
+            if load.first_date <= run.as_of and (load.status == "live" or load.reason == PRUNED)
+        ]
+    latest = {load.source: load for *_, load in sorted(loads, key=lambda one: one[:2])}
+    for load in latest.values():
+        if load.status != "live":
+            message = (
+                f"The snapshot of {load.source} for {load.last_date} was pruned, and is not in "
+                f"these figures. To load it again: almanac ingest {load.file}"
+            )
+            yield Finding("missing_file", "warning", message)

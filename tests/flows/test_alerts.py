@@ -1,0 +1,87 @@
+"""Dead data is told, and once a run is published no fault hides it or loses its alert."""
+
+import sys
+from datetime import UTC, datetime
+
+import pytest
+from mlflow import MlflowClient
+from prefect import get_client
+
+from schemas.workspace import Workspace
+from tasks.runtime.environment import tracking_uri
+from tasks.store.results import all_runs, find_run
+from tests.support.banks import POSITIONS, small_bank
+from tests.support.receiver import receiving
+from tests.support.served import BREACHED
+
+OPERATIONS = {"notify": ["custom-webhook/alco"], "heartbeat": "custom-webhook/monitor"}
+
+
+@pytest.fixture
+def receiver(prefect_server):
+    with receiving() as receiver:
+        receiver.save_block("alco")
+        receiver.save_block("monitor")
+        yield receiver
+
+
+def test_a_dead_feed_is_told_and_only_a_good_night_has_a_heartbeat(cli, tmp_path, receiver):
+    settings = {"sources": [{"files": "positions*", "every_days": 1}], "operations": OPERATIONS}
+    stale = cli("run", "-w", small_bank(tmp_path, **settings), "--fail-on-stale")
+    assert stale.exit_code == 4
+    assert "The feed positions* is stale: its latest rows are of 2024-12-31" in stale.stderr
+    assert [one["block"] for one in receiver.messages] == ["alco"]
+    assert receiver.about("positions* is stale")
+
+    today = datetime.now(UTC).date()
+    header = POSITIONS.partition("\n")[0]
+    rows = f"{today},C1,asset,cash,100,EUR,0,,,\n{today},K1,equity,capital,100,EUR,,,,\n"
+    small_bank(tmp_path, f"{header}\n{rows}", **settings)
+    assert cli("run", "-w", tmp_path, "--fail-on-stale").exit_code == 0
+    assert [one["block"] for one in receiver.about(f"{today} {tmp_path.name} is published")] == [
+        "monitor"
+    ]
+
+
+def test_no_fault_after_publishing_hides_a_breach(cli, tmp_path, receiver, monkeypatch):
+    small_bank(tmp_path, bank="B", limits=BREACHED, operations=OPERATIONS)
+    workspace = Workspace(tmp_path)
+    mlflow = MlflowClient(f"sqlite:///{tmp_path / 'team.db'}")
+    mlflow.create_experiment("Almanac: B", "s3://bucket")
+    pack = workspace.reports / "alco-2024-12-31.xlsx"
+    (pack / "report.xlsx").mkdir(parents=True)  # It cannot be replaced, as when Excel has it open.
+    receiver.is_up = False
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "boto3", None)
+        patch.setenv("MLFLOW_TRACKING_URI", mlflow.tracking_uri)
+        done = cli("run", "-w", tmp_path, "--fail-on-breach")
+    assert done.exit_code == 3
+    assert "Total assets" in done.stdout
+    for words in ("Breach: ", "boto3", f"{pack} could not be replaced", "no heartbeat"):
+        assert words in done.stderr
+
+    receiver.is_up = True
+    (tmp_path / "almanac.yaml").write_text("operations: [")
+    assert cli("run", "-w", tmp_path).exit_code == 2
+    (breach,) = receiver.about("below the limit of 50.0%")
+    assert find_run(workspace).run_id in breach["body"]
+    assert receiver.about(f"{pack.name} is out of date")
+    assert receiver.about("almanac.yaml, line 1")
+    assert len(receiver.messages) == 3
+
+
+def test_both_histories_flag_a_breach_and_take_any_product_name(cli, tmp_path):
+    products = {f"term deposit {sign}1y": {"rate_pct": n} for n, sign in enumerate("<>")}
+    small_bank(tmp_path, bank="B", limits=BREACHED, products=products)
+    assert cli("run", "-w", tmp_path).exit_code == 0
+    (results,) = all_runs(Workspace(tmp_path))
+    logged = MlflowClient(tracking_uri(results.workspace)).get_run(results.tracked["run_id"])
+    rates = {value for key, value in logged.data.params.items() if "term deposit" in key}
+    assert rates == {"0.0", "1.0"}
+    breaches = results.read("limits").filter(status="breach").height
+    assert (logged.data.tags["breach"], logged.data.metrics["breaches"]) == ("yes", breaches)
+    assert [one.dataset.name for one in logged.inputs.dataset_inputs] == ["positions.csv"]
+    with get_client(sync_client=True) as client:
+        flow_run = client.read_flow_run(results.manifest["prefect_run_id"])
+    assert flow_run.name == logged.info.run_name == "2024-12-31 BREACH B"
+    assert "breach" in flow_run.tags

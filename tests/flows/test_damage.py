@@ -1,0 +1,96 @@
+"""Damage is named with its remedy, and stops only what cannot safely go on."""
+
+import shutil
+
+import pytest
+
+from schemas.workspace import Workspace
+from tasks.store.results import find_run
+from tests.support.banks import csv_output, small_bank
+
+pytestmark = pytest.mark.xdist_group("damage")
+
+
+@pytest.fixture(scope="module")
+def original(cli, tmp_path_factory):
+    folder = small_bank(tmp_path_factory.mktemp("sound"), bank="B")
+    assert cli("run", "-w", folder).exit_code == 0
+    return folder
+
+
+@pytest.fixture
+def run(original, tmp_path):
+    return find_run(Workspace(shutil.copytree(original, tmp_path / "bank")))
+
+
+def cut(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def overwrite(path):
+    """Other bytes of the same length, in place of a value that DuckDB keeps as text."""
+    content = path.read_bytes()
+    assert b"government_bond" in content
+    path.write_bytes(content.replace(b"government_bond", b"government_band"))
+
+
+def faults(cli, run):
+    done = cli("verify", "-w", run.workspace.root)
+    found = [line for line in done.stdout.splitlines() if " damaged " in line]
+    assert done.exit_code == (1 if found else 0)
+    return found
+
+
+def test_a_sound_workspace_verifies(cli, run):
+    found = csv_output(cli("verify", "-w", run.workspace.root, "--format", "csv"))
+    assert found["status"].to_list() == ["sound"] * 5
+
+
+@pytest.mark.parametrize(
+    ("name", "harm"),
+    [
+        ("results/*/*/*/run.json", cut),
+        ("results/*/*/*/run.json", lambda path: path.unlink()),
+        ("results/*/*/*/eve.parquet", cut),
+        ("results/*/*/*/contracts.parquet", lambda path: path.unlink()),
+        ("results/*/*/*/SHA256SUMS", lambda path: path.write_text("")),
+        ("reports/*.html", cut),
+        ("warehouse.duckdb", cut),
+        ("warehouse.duckdb", overwrite),
+        ("warehouse.duckdb", lambda path: path.unlink()),
+        ("mlflow.db", cut),
+    ],
+)
+def test_verify_names_the_file(cli, run, name, harm):
+    (path,) = run.workspace.root.glob(name)
+    harm(path)
+    (fault,) = faults(cli, run)
+    assert str(path) in fault
+
+
+def test_a_cut_manifest_is_named_and_the_night_goes_on(cli, run):
+    folder, manifest = run.workspace.root, run.folder / "run.json"
+    cut(manifest)
+    listed = cli("show", "runs", "-w", folder, "--format", "csv")
+    assert csv_output(listed)["status"].to_list() == ["damaged"]
+    refused, night = cli("show", "eve", "-w", folder), cli("run", "-w", folder)
+    assert (refused.exit_code, night.exit_code) == (1, 0)
+    for done in (listed, refused, night):
+        assert f"{manifest} is damaged. Restore it" in done.stderr
+    assert find_run(run.workspace).manifest["supersedes"] == run.folder.name
+
+
+def test_a_cut_table_is_named(cli, run):
+    cut(run.path("eve"))
+    done = cli("show", "eve", "-w", run.workspace.root)
+    assert done.exit_code == 1
+    assert f"{run.path('eve')} is damaged" in done.stderr
+
+
+@pytest.mark.parametrize("options", [[], ["--force"]])
+def test_a_bad_block_stops_the_night_even_if_its_figures_could_be_reused(cli, run, options):
+    overwrite(run.workspace.warehouse)
+    done = cli("run", *options, "-w", run.workspace.root)
+    assert done.exit_code == 1
+    assert f"{run.workspace.warehouse} cannot be read" in done.stderr
+    assert "restore it from a backup" in done.stderr

@@ -43,6 +43,7 @@ class _Step(Task[P, R]):
             )
         if state.is_completed() and state.state_details.task_run_id:
             graph.record(state.result(), state.state_details.task_run_id)
+            log_result(state.result(), state.state_details.task_run_id)
         return state if return_state else state.result()
 
 
@@ -54,7 +55,6 @@ def step(function: Callable[P, R], title: str = "") -> Task[P, R]:
     return _Step(
         function,
         task_run_name=title or function.__name__.replace("_", " ").capitalize(),
-        on_completion=[log_result],
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=len(RETRY_DELAYS_SECONDS),

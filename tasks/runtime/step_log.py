@@ -5,12 +5,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from uuid import UUID
 
 import polars as pl
-from prefect import Task
-from prefect.client.schemas.objects import State, TaskRun
-from prefect.logging.loggers import task_run_logger
+from prefect import get_run_logger
 
 from almanac import formatting as fmt
 from schemas.outcome import Outcome
@@ -40,8 +38,8 @@ def showing_progress(title: str) -> Iterator[None]:
         ended.set()
 
 
-def log_result(task: Task[..., Any], run: TaskRun, state: State[Any]) -> None:
-    task_run_logger(run, task).info("%s", _describe(state.result()))
+def log_result(result: object, task_run: UUID) -> None:
+    get_run_logger(task_run_id=str(task_run)).info("%s", _describe(result))
 
 
 def _describe(result: object) -> str:

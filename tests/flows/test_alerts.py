@@ -1,14 +1,16 @@
 """Dead data is told, and once a run is published no fault hides it or loses its alert."""
 
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from mlflow import MlflowClient
 from prefect import get_client
 
+from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
 from tasks.runtime.environment import tracking_uri
+from tasks.runtime.watch import Watch
 from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, small_bank
 from tests.support.receiver import receiving
@@ -41,6 +43,16 @@ def test_a_dead_feed_is_told_and_only_a_good_night_has_a_heartbeat(cli, tmp_path
     assert [one["block"] for one in receiver.about(f"{today} {tmp_path.name} is published")] == [
         "monitor"
     ]
+
+
+def test_serve_tells_once_of_a_night_that_is_two_hours_overdue(tmp_path, receiver):
+    workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
+    watch = Watch(workspace, OperationsSettings(timezone="Europe/Prague"))
+    night = datetime(2025, 1, 10, 1, tzinfo=UTC)
+    for hours, told in ((-12, 0), (1.9, 0), (2.1, 1), (20, 1)):
+        watch.look_round(night + timedelta(hours=hours))
+        assert len(receiver.about("No run was published for 2025-01-10 02:00")) == told
+    assert len(receiver.messages) == 1
 
 
 def test_no_fault_after_publishing_hides_a_breach(cli, tmp_path, receiver, monkeypatch):

@@ -1,7 +1,10 @@
 import pytest
 from prefect import flow
+from prefect.context import TaskRunContext
 
 from almanac.errors import InputError, MissingDataError, TransientError
+from schemas.outcome import Outcome
+from tasks.runtime.graph import later_steps_follow
 from tasks.runtime.step import attempt, step
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -22,6 +25,34 @@ def failing(*errors):
 def test_a_passing_fault_is_retried():
     work, _ = failing(TransientError("locked"))
     assert flow(lambda: step(work)(), name="retry")() == 2
+
+
+def test_a_step_rests_only_on_those_whose_results_it_is_given():
+    names, edges = {}, {}
+
+    def stage(name, *given):
+        run = TaskRunContext.get().task_run
+        names[run.id] = name
+        edges[name] = {names[one.id] for inputs in run.task_inputs.values() for one in inputs}
+        return Outcome(name)
+
+    @flow
+    def night():
+        loads = step(stage)("loads")
+        later_steps_follow(loads)
+        book = step(stage)("book")
+        funding = attempt("funding", stage, "funding", book)
+        oprisk = attempt("oprisk", stage, "oprisk", {"sources": ()})
+        step(stage)("limits", [funding, oprisk])
+
+    night()
+    assert edges == {
+        "loads": set(),
+        "book": {"loads"},
+        "funding": {"book"},
+        "oprisk": {"loads"},
+        "limits": {"funding", "oprisk"},
+    }
 
 
 def test_bad_data_is_not_retried():

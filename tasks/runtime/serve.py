@@ -83,7 +83,7 @@ def serve(
                 "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
             )
             last = last_published(workspace)
-            lists = (f"{addresses['prefect']}/runs", last and runs_link(last))
+            lists = (f"{addresses['prefect']}/v2/runs", last and runs_link(last))
             on_ready(addresses, operations, [link for link in lists if link] if last else [])
             watch.keep(servers)
         except KeyboardInterrupt:

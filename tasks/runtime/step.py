@@ -1,5 +1,6 @@
 """Turns plain functions into Prefect tasks, with one policy for retries and failures."""
 
+import inspect
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -34,10 +35,12 @@ class _Step(Task[P, R]):
 
     def __call__(self, *args: Any, return_state: bool = False, **kwargs: Any) -> Any:  # type: ignore[override]
         run: Callable[..., State[R]] = super().__call__
+        given = inspect.signature(self.fn).bind(*args, **kwargs)
+        given.apply_defaults()  # Prefect would link a default of `()` too.
         with showing_progress(str(self.task_run_name)):
             state = run(
-                *map(quote, args),
-                **{name: quote(value) for name, value in kwargs.items()},
+                *map(quote, given.args),
+                **{name: quote(value) for name, value in given.kwargs.items()},
                 wait_for=graph.upstream([*args, *kwargs.values()]),
                 return_state=True,
             )
@@ -84,7 +87,7 @@ def _attempt(stage: str, model: Callable[..., R], *args: Any, **kwargs: Any) -> 
         except MissingDataError as error:
             return Outcome(stage, status="skipped", message=str(error))
 
-    state = step(run_or_skip, stage_title(stage))(*args, **kwargs, return_state=True)
+    state = step(run_or_skip, stage_title(stage).capitalize())(*args, **kwargs, return_state=True)
     result = state.result(raise_on_failure=False)
     if not isinstance(result, Exception):
         return result

@@ -48,6 +48,7 @@ _LONGEST_PARAM = 6000
 _MOST_FAILURES = 3
 _MOST_INPUTS = 50
 _VIEW = {
+    "searchFilter": "tags.`mlflow.source.name` = 'almanac'",  # Child runs would fill the page.
     "orderByKey": "tags.`as_of`",
     "orderByAsc": False,
     "selectedColumns": [

@@ -30,7 +30,7 @@ def test_a_passing_fault_is_retried():
 def test_a_step_rests_only_on_those_whose_results_it_is_given():
     names, edges = {}, {}
 
-    def stage(name, *given):
+    def stage(name, given=None, columns=()):
         run = TaskRunContext.get().task_run
         names[run.id] = name
         edges[name] = {names[one.id] for inputs in run.task_inputs.values() for one in inputs}

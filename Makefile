@@ -6,6 +6,23 @@
 PYTHON ?= python3
 SCALE ?= 1
 BIN := .venv/bin
+DEV_EXTRAS := lstm,dask,databases,dev
+PIP := $(BIN)/python -m pip
+
+# uv installs several times faster than pip. It reads none of pip's settings, so it is handed the
+# index and the certificates that pip is set to use. Both compile bytecode as they install, which a
+# first start of Prefect's server needs.
+pip_setting = $$($(PIP) config list | sed -n "s/^[^=]*\.$(1)='\(.*\)'$$/\1/p" | head -n 1)
+define install_with
+	@{ $(PIP) install -q -c constraints.txt uv && ( \
+	    index="$(call pip_setting,index-url)"; cert="$(call pip_setting,cert)"; \
+	    test -z "$$index" || export UV_DEFAULT_INDEX="$${UV_DEFAULT_INDEX:-$$index}"; \
+	    test -z "$$cert" || export SSL_CERT_FILE="$$cert"; \
+	    $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -c constraints.txt -e ".[$(1)]" ); \
+	} || { echo "Installing with pip instead. This takes a few minutes."; \
+	    $(PIP) install -c constraints.txt -e ".[$(1)]"; }
+	@$(BIN)/python -m compileall -q almanac flows schemas tasks
+endef
 
 # A data folder's workspace carries its name and a checksum of its path, so two banks never share one.
 ifdef DATA
@@ -51,15 +68,12 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Almanac needs Python 3.11 or later: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-# pip compiles bytecode as it installs, which a first start of Prefect's server needs.
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv. This takes a few minutes, once."
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[lstm]"
-	@$(BIN)/python -m compileall -q almanac flows schemas tasks
+	@echo "Installing into .venv, once."
+	$(call install_with,lstm)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv, with the test tools. This takes a few minutes, once."
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[lstm,dask,databases,dev]"
-	@$(BIN)/python -m compileall -q almanac flows schemas tasks
+	@echo "Installing into .venv, with the test tools, once."
+	$(call install_with,$(DEV_EXTRAS))
 	@touch .venv/installed $@

@@ -52,6 +52,7 @@ def applied_behaviour(
         .agg(
             on_call=(pl.col("kind") == "open").any(),
             dated=pl.col("kind").is_in(["fixed", "floating"]).any(),
+            fixed=(pl.col("kind") == "fixed").any(),
         )
         .rows()
     )
@@ -60,11 +61,12 @@ def applied_behaviour(
     unset: dict[str, list[str]] = {key: [] for key in _OPTIONS.values()}
     by_name: dict[str, list[str]] = {"prepayment_curve": [], "has_value": []}
     has_swaps = bool((census["kind"] == "swap").any())
-    for product, product_class, on_call, dated in held:
+    for product, product_class, on_call, dated, fixed in held:
         terms = product_terms(products, product)
         stated = _stated(terms)
         estimate = _measured(estimates.get(product)) if product_class == "deposit" else {}
         named = _by_name(product, product_class, dated, terms, has_swaps)
+        named = {} if dated and not fixed else named
         values = defaults.get(product_class, {}) | named | estimate | stated
         for key in named:
             by_name[key].append(product)

@@ -21,7 +21,7 @@ def at_cost(trades: pl.DataFrame, as_of: date) -> pl.DataFrame:
     bought = (c.side != "off_balance") & (c.maturity_date > as_of)
     return trades.with_columns(
         fair_value=pl.coalesce(c.fair_value.cast(pl.Float64), pl.when(bought).then(c.balance)),
-        accrued_interest=pl.when(bought).then(0.0),
+        accrued_interest=pl.when(bought).then(1e-9),  # An exact 0 would mean not stated.
     )
 
 
@@ -42,11 +42,21 @@ def undrawn_lines(contracts: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([contracts.clear(), lines.collect()], how="diagonal")
 
 
+def worth() -> pl.Expr:
+    """The price where there is one, else the balance."""
+    return pl.when(c.fair_value != 0).then(c.fair_value).otherwise(c.balance)
+
+
+def pledged_share() -> pl.Expr:
+    """Of a column `worth`, since liquid assets count at market value."""
+    return c.worth.filter(c.pledged).sum() / c.worth.sum()
+
+
 def with_pledges(book: Book) -> Book:
     """A product's `encumbered_pct` is at least the share of it that is marked as pledged."""
-    balance = converted("balance", book.fx)
-    held = book.contracts.filter(side="asset").group_by("product")
-    shares = held.agg(share=100 * balance.filter(c.pledged).sum() / balance.sum())
+    held = book.contracts.filter(side="asset").with_columns(worth=worth())
+    held = held.with_columns(converted("worth", book.fx)).group_by("product")
+    shares = held.agg(share=100 * pledged_share())
     products = dict(book.products)
     for name, share_pct in shares.filter(c.share.is_between(0, 1e9, "none")).collect().rows():
         if share_pct > book.terms(name).encumbered_pct:

@@ -50,5 +50,9 @@ def income(group: Group, outlook: Outlook, matured: bool, rows: pl.DataFrame) ->
     index = index_name(group.product, rows["index"][0])
     moves_pct = context.rate_moves_pct(group.currency, outlook.shocks)[:, 0]
     moves_pct += [shock.index_move_pct(index) for shock in outlook.shocks]
-    rates = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct]) / 100
-    return (balances * rates).sum(axis=1) * years
+    bounds = rows.select(
+        pl.min_horizontal("rate_pct", c.floor_pct.fill_null(-np.inf)),
+        cap_pct=pl.when(c.cap_pct != 0).then(c.cap_pct.clip(c.rate_pct)).otherwise(np.inf),
+    )
+    moved_pct = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct])
+    return (balances * moved_pct.clip(*bounds.to_numpy().T) / 100).sum(axis=1) * years

@@ -123,7 +123,9 @@ def _by_rate(batch: pl.DataFrame) -> pl.DataFrame:
     return (
         batch.lazy()
         .filter(pl.col("kind").is_in(["open", "undated"]))
-        .group_by(*GROUP, "matured", "index", rate_pct=balances.rate_on_call())
+        .group_by(
+            *GROUP, "matured", "index", "floor_pct", "cap_pct", rate_pct=balances.rate_on_call()
+        )
         .agg(pl.col("balance"))
         .with_columns(pl.col("balance").list.sum())
         .collect()
@@ -180,7 +182,7 @@ def _undated(
 ) -> Iterator[pl.DataFrame]:
     """Balances without payment dates; then premiums and discounts, which are never repaid."""
     keys = (*GROUP, "matured", "index")
-    by_rate = by_rate.sort(*keys, "rate_pct", maintain_order=True)
+    by_rate = by_rate.sort(*keys, "rate_pct", "floor_pct", "cap_pct")
     for key, rows in by_rate.group_by(keys, maintain_order=True):
         group = Group(*key[:5])
         priced = further[group].pop("market_value", np.zeros((1, 1)))[:, 0]

@@ -44,7 +44,10 @@ def _scheduled(legs: pl.DataFrame, as_of: date) -> np.ndarray:
     stated = own.select(*terms, "schedule").explode("schedule").unnest("schedule")
     last = own.select(*terms, date=c.maturity_date)
     day, gap = (c.date - as_of).dt.total_days(), c.day.diff().shift(-1).over("row")
-    opening = pl.max_horizontal((c.start_date - as_of).dt.total_days(), c.day - gap).fill_null(0)
+    # The first period is as long as its interest took to earn, or else as the one after it.
+    earning = (DAYS_A_YEAR * c.interest / (c.balance * c.rate_pct / 100)).round()
+    first = pl.when(earning.is_between(1, 40_000)).then(earning).cast(pl.Int64).fill_null(gap)
+    opening = pl.max_horizontal((c.start_date - as_of).dt.total_days(), c.day - first).fill_null(0)
     scale = (c.balance / c.principal.sum().over("row")).clip(upper_bound=1)
     is_last = c.day == c.day.max().over("row")
     earned = (c.balance + c.principal) * c.rate_pct / 100 * (c.day - c.start) / DAYS_A_YEAR

@@ -20,6 +20,8 @@ from almanac.dates import DAYS_A_YEAR
 
 SPREADS = (-0.1, 0.5)
 """The range in which a spread is sought. What it leaves of a price is held in every scenario."""
+_TELLING = 0.25
+"""A price fixes the spread if the contract has this share of its duration to maturity."""
 _CONTRACTS = 1000
 
 
@@ -100,6 +102,13 @@ class Parcel:
         if np.isnan(self.prices).all():
             return stated
         solved = self._solve(lambda spreads: self.worth(spreads)[0] - self.prices)
+        if self._exercises and (solved < 0).any():
+            # The price of a bond about to be called says little of its spread, which only
+            # matters once rates rise. It moves the spread in so far as the spread moves it.
+            flows, years = self._market[1][0], self.listed[0]["day"] / DAYS_A_YEAR
+            moved = self.worth(solved)[0] - self.worth(0.0)[0]
+            uncalled = np.maximum(-solved * self._sums(flows * years), 1e-300)
+            solved *= np.where(solved < 0, (moved / (_TELLING * uncalled)).clip(0, 1), 1)
         return np.where(np.isnan(self.prices), stated, solved)
 
     def adjustments(self) -> Flows:
@@ -153,7 +162,8 @@ class Parcel:
         received = np.bincount(row, cash * np.where(later > 0, later, 1), count)
         amortised = carried + self.accrued + coupons - received
         yearly = self.encoded.yearly_interest[self.segment.rows]
-        stated = yearly - self.column("book_yield_pct") / 100 * carried
+        book_yield = self.column("book_yield_pct") / 100
+        stated = yearly - np.where(book_yield == 0, np.nan, book_yield) * carried
         lasts = np.bincount(row, later, count) > 0
         amortised = np.where(lasts, np.where(np.isnan(stated), amortised, stated), premium)
         left = premium - amortised.clip(np.minimum(premium, 0), np.maximum(premium, 0))

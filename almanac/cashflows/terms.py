@@ -145,10 +145,11 @@ def legs(
         ]
         frame = frame.with_columns(amortization=amortization(c.product.is_in(pools)))
     filled = frame.with_columns(
-        c("balance", "instalment", "balloon", "accrued_interest").abs(),
+        c("balance", "instalment", "balloon").abs(),
+        accrued_interest=pl.when(c.accrued_interest != 0).then(c.accrued_interest.abs()),
         carrying_amount=c.balance.abs(),
         payment_months=payment_months(),
-        rate_multiplier=c.rate_multiplier.fill_null(1.0),
+        rate_multiplier=c.rate_multiplier.replace(0, 1).fill_null(1.0),
         cap_pct=pl.when(c.cap_pct != 0).then(c.cap_pct),
         exercise_months=c.exercise_months.fill_null(pl.when(c.payment_months == 0).then(12)),
     ).collect()

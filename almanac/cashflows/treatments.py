@@ -35,6 +35,7 @@ _no_cycle = pl.all_horizontal(c("payment_months", "payment_days", "payments_a_mo
 _bare_loan = (c.product_class == "loan") & (amortization() == "bullet")
 _on_terms = _dated & c.schedule.is_null()
 _optioned = c.call_date.is_not_null() | c.put_date.is_not_null()
+_PRICES = ("call_price", "put_price")
 _as_of = c.valuation_date
 
 
@@ -293,10 +294,64 @@ TREATMENTS = (
     ),
     Treatment(
         "odd_par",
-        "have a par that is over five times their balance, or under half of it",
+        "have a par that is far from their balance, for their coupon",
         "par is what is repaid; give the current face, not the original one",
-        _dated & ~(c.par / c.balance).abs().is_between(0.5, 5) & (c.par != 0),
+        _dated
+        & ~(c.par / c.balance)
+        .abs()
+        .is_between(0.5, pl.when(c.rate_pct > 1).then(1.5).otherwise(10))
+        & (c.par != 0),
         doubtful=True,
+    ),
+    Treatment(
+        "odd_price",
+        "have a fair_value under a twentieth of their balance, or over five times it",
+        "it is used as given; it should be an amount, not a price for 100",
+        c.kind.is_in(["fixed", "floating", "open"])
+        & ~(c.fair_value / c.balance).abs().is_between(0.05, 5)
+        & (c.fair_value != 0),
+        doubtful=True,
+    ),
+    Treatment(
+        "odd_option_price",
+        "have a call or put price under 20 or over 200",
+        "it is used as the price for 100 of principal",
+        _optioned & pl.any_horizontal(~c(n).is_between(20, 200) & (c(n) != 0) for n in _PRICES),
+        doubtful=True,
+    ),
+    Treatment(
+        "odd_book_yield",
+        "have a book_yield_pct under 0.2 and a coupon over 1%",
+        "it is used as a percentage",
+        _dated & c.book_yield_pct.is_between(0, 0.2, "none") & (c.rate_pct > 1),
+        doubtful=True,
+    ),
+    Treatment(
+        "step_to_zero",
+        "have a coupon that steps to 0",
+        "they pay no interest from the step_date",
+        _dated & (c.step_rate_pct == 0) & (c.step_date >= _as_of),
+        doubtful=True,
+    ),
+    Treatment(
+        "seasoned_flat_rate",
+        "have a flat rate and no instalment, and are not new",
+        "the amount lent is worked back as if principal fell in equal parts; give the instalment",
+        _dated
+        & (c.interest_method == "flat")
+        & amortises()
+        & ~(c.instalment > 0).fill_null(False)
+        & (c.start_date < _as_of - pl.duration(days=27)).fill_null(True),
+        doubtful=True,
+    ),
+    Treatment(
+        "seasoned_compounding",
+        "compound until maturity, and are not new",
+        "their balance is taken to hold the interest compounded so far",
+        _dated
+        & c.compounding_months.is_not_null()
+        & (c.payment_months == 0)
+        & (c.start_date < _as_of),
     ),
     Treatment(
         "carried_at_market",

@@ -28,7 +28,7 @@ def index_census(classified: pl.LazyFrame) -> pl.DataFrame:
     shows = (
         free & (pl.coalesce(c.reset_months, c.payment_months) <= 1) & (c.reset_months.ne_missing(0))
     )
-    level = ((rate - c.spread_pct) / c.rate_multiplier.fill_null(1.0)).filter(shows)
+    level = ((rate - c.spread_pct) / c.rate_multiplier.replace(0, 1).fill_null(1.0)).filter(shows)
     return (
         classified.filter(c.kind.is_in(["floating", "swap"]))
         .group_by("currency", "product", "index")

@@ -18,12 +18,13 @@ PRIME, MORTGAGE = "prime", "mortgage"
 MORTGAGE_BASIS_PCT = 1.9
 """The US 30-year mortgage rate over the ten-year Treasury, on average since 2001."""
 _FAMILIES = {
-    PRIME: r"d?prime|wsjp?|plr",
+    PRIME: r"d?prime|wsjp?|wall street|plr",
     MORTGAGE: r"mortgages?|pmms",
     "treasury": r"treasur\w+|cmt|ust|tsy|t ?bills?|dgs",
     "fed funds": r"fed(eral)? ?funds|effr|dff",
     "policy": r"policy|base|bank rate|repo|refi",
-    **{name: name for name in ("sofr", "sonia", "estr", "corra", "saron", "euribor", "libor")},
+    "sofr": r"sofr|tsfr",
+    **{name: name for name in ("sonia", "estr", "corra", "saron", "euribor", "libor")},
 }
 _OVERNIGHT = ("fed funds", "sofr", "sonia", "estr", "corra", "saron")
 _USUAL_DAYS = {PRIME: 1, "policy": 1, MORTGAGE: 3650}

@@ -7,6 +7,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.book.book import Book
+from almanac.book.holdings import pledged_share, worth
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.terms import latest_date
 from almanac.dates import add_months
@@ -41,8 +42,8 @@ def sales(settings: OptimisationSettings, book: Book, context: ValuationContext)
     Those that are pledged or held to maturity are not for sale.
     """
     securities = sound(book) & (c.side == "asset") & (c.product_class == "investment")
-    pledged = book.contracts.filter(securities).group_by("product")
-    pledged_shares = dict(pledged.agg(weighted(c.pledged.fill_null(False))).collect().rows())
+    pledged = book.contracts.filter(securities).with_columns(worth=worth()).group_by("product")
+    pledged_shares = dict(pledged.agg(pledged_share()).collect().rows())
     securities &= c.pledged.ne_missing(True) & c.accounting.ne_missing("htm")
     held = clean_values(book.contracts.filter(securities).collect().lazy(), context)
     for start, end in pairwise(POOL_EDGES_YEARS):

@@ -14,7 +14,7 @@ from almanac.notes import Notes
 c = pl.col
 FAR_POINTS, FAR_BP = 3.0, 200.0
 """A price is far from the model's if it differs by so much of par, and by so much in spread."""
-_FIGURES = ("par", "accrued", "market_value", "modelled_value", "spread_bp", "excess_bp")
+_FIGURES = ("par", "accrued", "market_value", "modelled_value", "spread_bp", "excess_bp", "held")
 
 
 def clean_values(contracts: pl.LazyFrame, context: ValuationContext) -> pl.DataFrame:
@@ -22,6 +22,7 @@ def clean_values(contracts: pl.LazyFrame, context: ValuationContext) -> pl.DataF
 
     `market_value` is a contract's price if it has one, and `modelled_value` what its product's
     spread gives. `spread_bp` is its own, and `excess_bp` the part of that above the product's.
+    `held` is the part of a price that the spread leaves.
     Only `market_value` is given for a swap or a balance without payment dates.
     """
     parts = []
@@ -56,18 +57,20 @@ def _figures(parcel: Parcel) -> list[np.ndarray]:
         sign * (parcel.worth(0.0)[0] - accrued),
         parcel.usual_spread_bp + 1e4 * parcel.own_spreads,
         1e4 * parcel.own_spreads,
+        sign * (parcel.market_values() - parcel.worth(parcel.own_spreads))[0],
     ]
 
 
 def price_checks(values: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """The priced contracts among `clean_values`, per 100 of par, those that are `far` first."""
+    unexplained = (100 * c.held / c.par).abs() > FAR_POINTS
     checks = (
         values.filter(c.fair_value.is_not_null(), c.par != 0)
         .with_columns(
             price=100 * c.market_value / c.par, model_price=100 * c.modelled_value / c.par
         )
         .with_columns(gap=(c.price - c.model_price).abs())
-        .with_columns(far=(c.gap > FAR_POINTS) & (c.excess_bp.abs() > FAR_BP))
+        .with_columns(far=(c.gap > FAR_POINTS) & ((c.excess_bp.abs() > FAR_BP) | unexplained))
         .sort("far", "gap", descending=True, maintain_order=True)
     )
     far = checks.filter("far").group_by("product", maintain_order=True).agg(pl.len(), c.gap.max())
@@ -76,7 +79,7 @@ def price_checks(values: pl.DataFrame, notes: Notes) -> pl.DataFrame:
             "price_far_from_model",
             f"Prices in {product} that lie far from the model's: {count:,}, by up to {gap:,.1f} "
             "per 100 of par. They are used as reported. Check them and their terms "
-            "in the table price_checks.",
+            "in the table price_checks. A fair_value is an amount, not a price for 100.",
             count,
         )
     return checks

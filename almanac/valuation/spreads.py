@@ -135,10 +135,12 @@ class _Market:
         return CLASS_SPREADS_BP.get(line["product_class"], 0.0), "default"
 
     def _offered(self, contracts: pl.LazyFrame, rate_pct: float) -> float | None:
-        """On the terms of the product's newest contracts."""
+        """On the terms of the newest contracts. One fixed for a while keeps its later margin."""
+        hybrid = c.next_reset_date > self.book.as_of + timedelta(_SAME_CURVE_DAYS)
         newest = _newest(contracts).with_columns(
             rate_pct=rate_pct,
-            **dict.fromkeys(("spread_pct", "interest_method", "next_rate_pct", "loan_rate_pct")),
+            spread_pct=pl.when(hybrid).then(c.spread_pct),
+            **dict.fromkeys(("interest_method", "next_rate_pct", "loan_rate_pct")),
         )
         return self._fit(self._as_new(newest))
 

@@ -188,3 +188,14 @@ def test_the_add_on_revalues_options_at_a_quarter_more_volatility():
         - plain.eve_standardised.filter(up)["change"][0]
     )
     assert add_on == pytest.approx(options("parallel_up", volatile) - options("base", CONTEXT))
+
+
+@pytest.mark.parametrize("price", [100.02, 100.05, 100.5])
+def test_a_price_above_an_imminent_call_does_not_hide_the_risk_of_a_rise(price):
+    row = BOND | {"rate_pct": 6, "call_date": date(2025, 1, 3)}
+    priced = contracts(row).with_columns(fair_value=price)
+    today, shocked = (
+        values_by_contract(priced, CONTEXT, s, market=True) for s in ("base", "200bp")
+    )
+    assert today["value"][0] == pytest.approx(price)
+    assert shocked["change"][0] == pytest.approx(value(row, "200bp") - value(row), abs=0.3)

@@ -1,5 +1,6 @@
 """The rarer terms of loans, on synthetic files as lending systems write them, and on paper."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -183,7 +184,7 @@ def test_a_schedule_of_its_own(balance, principal):
     )
     held = with_schedules(contracts({"balance": balance}).lazy(), own)
     assert schedule(held.collect(), AS_OF)["principal"].to_list() == pytest.approx(principal)
-    bank = Measured.of(book_of().__class__(AS_OF, "EUR", held, {"EUR": 1.0}, 1.0), context_of(0))
+    bank = Measured.of(replace(book_of(), contracts=held), context_of(0))
     assert bank.key_figures.eve == pytest.approx(balance + 72 * min(balance / 1000, 1))
 
 
@@ -217,3 +218,23 @@ def test_a_five_year_index_is_the_five_year_rate_and_not_that_of_the_reset_perio
     curve = Curve.from_quotes(AS_OF, {6: 2, 12: 2, 60: 4, 120: 4}, "par")
     rows = schedule(contracts(ARM | {"index": "CMT 5Y"}), AS_OF, curve)
     assert rows["interest"][1] == pytest.approx(4 + 2.75, abs=0.01)
+
+
+def test_a_schedule_of_future_payments_earns_at_the_contracts_rate():
+    row = {"rate_pct": 7.75, "start_date": date(2020, 12, 31)}
+    own = pl.DataFrame(
+        {"id": "c0", "date": [date(2025, 12, 31)], "principal": 1e3, "interest": 77.5}
+    )
+    book = replace(book_of(), contracts=with_schedules(contracts(row).lazy(), own))
+    assert Measured.of(book, context_of()).key_figures.nii == pytest.approx(77.5)
+
+
+def test_zero_means_not_stated():
+    zeros = dict.fromkeys(("rate_multiplier", "accrued_interest", "cap_pct", "par"), 0)
+    one, other = (Measured.of(book_of(row), context_of()).eve for row in (ARM, ARM | zeros))
+    assert one.equals(other)
+
+
+def test_a_line_without_maturity_keeps_to_its_floor():
+    income = Measured.of(book_of({"rate_pct": 7.75, "floor_pct": 7}), context_of()).nii
+    assert income["value"][:3].to_list() == pytest.approx([77.5, 97.5, 70])

@@ -48,7 +48,14 @@ RESETS = {"next_reset_date": date(2025, 2, 1), "reset_months": 3}
         ({"call_price": 102}, ["missing_option_date"]),
         ({"step_date": date(2024, 1, 1), "step_rate_pct": 5}, ["unused_step"]),
         ({"step_date": date(2024, 1, 1), "step_rate_pct": 4}, []),
-        ({"par": 9000}, ["odd_par"]),
+        ({"par": 2500}, ["odd_par"]),
+        ({"par": 2500, "rate_pct": 0}, []),
+        (
+            {"put_date": date(2026, 1, 1), "put_price": 1.02, "exercise_months": 0},
+            ["odd_option_price"],
+        ),
+        ({"book_yield_pct": 0.042}, ["odd_book_yield"]),
+        ({"interest_method": "flat", "start_date": date(2024, 1, 1)}, ["seasoned_flat_rate"]),
         ({"side": "off_balance"}, ["commitments"]),
         ({"side": "off_balance", "product_class": "swap"}, ["incomplete_swaps"]),
         (

@@ -154,6 +154,13 @@ def test_a_loan_at_the_going_rate_is_worth_par(tmp_path, terms, others, source):
         assert outcomes[3].tables["market_spreads"]["source"].to_list() == [source]
 
 
+def test_a_new_hybrid_at_the_offer_rate_is_worth_par(tmp_path):
+    hybrid = LOAN | {"next_reset_date": "2027-12-31", "reset_months": 12, "spread_pct": 2}
+    settings = {"products": {"car_loan": {"new_business_rate_pct": 7}}}
+    with measuring(tmp_path, files(hybrid), **settings) as (_, bank, _):
+        assert worth(bank, "car_loan") == pytest.approx(1000)
+
+
 def test_a_deal_keeps_the_margin_it_had_over_the_curve_of_its_own_day(tmp_path):
     deal = LOAN | {"start_date": "2024-06-30", "maturity_date": "2029-06-30", "rate_pct": 5}
     with measuring(tmp_path, files(deal, then=curve(1, on=date(2024, 6, 28)))) as (_, bank, _):
@@ -221,7 +228,7 @@ def test_pledged_and_held_securities_are_not_sold_and_the_rest_fetch_their_price
     ]
     with measuring(tmp_path, files(*rows)) as (_, bank, _):
         (sale,) = sales(OptimisationSettings(saleable_pct=100), bank.book, bank.context)
-        assert bank.book.terms("bond").encumbered_pct == 25
+        assert bank.book.terms("bond").encumbered_pct == pytest.approx(100 * 1000 / 3950)
     assert (sale.capacity, sale.price) == pytest.approx((1000, 0.95))
 
 

@@ -48,7 +48,7 @@ def attribute(
     start, priced = _measured(book, context), at_own_spreads(book, context)
     steps = [
         start,
-        start if as_of == context.as_of else _measured(aged(priced, context, as_of), later),
+        start if as_of == context.as_of else _after_time(priced, context, later),
         _measured(at_earlier_rates(today, priced, present) if traded else book, widened),
         _measured(today, widened.model_copy(update=moved | _as_settled(context, present))),
         _figures_of(now),
@@ -59,6 +59,19 @@ def attribute(
         for key in steps[-1] | published
         if key[0] in measures
     }
+
+
+def _after_time(book: Book, context: ValuationContext, later: ValuationContext) -> Figures:
+    """What the contracts have paid meanwhile is still the bank's, and stays in its market value."""
+    paid = flows_by_contract(
+        book.contracts, context, 0, (later.as_of - book.as_of).days, CONTRACTUAL
+    )
+    paid = paid.filter(pl.col("kind").is_in(["fixed", "floating", "swap"]))
+    sign = pl.when(pl.col("side") == "liability").then(-1).otherwise(1)
+    cash = sign * (converted("principal", book.fx) + converted("interest", book.fx))
+    found = _measured(aged(book, context, later.as_of), later)
+    found["market_value", BASE] += paid.select(cash.sum()).item()
+    return found
 
 
 def at_own_spreads(book: Book, context: ValuationContext) -> Book:

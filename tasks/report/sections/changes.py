@@ -34,7 +34,7 @@ def _market_value(results: Results, level: pl.DataFrame) -> Block:
     amounts = [row[cause] if _has_moved(row) else None for cause in _CAUSES]
     series = Series("", [fmt.label(cause) for cause in _CAUSES], amounts, "bar")
     chart = Chart("market_value_change", "What moved it", (series,), currency=results.currency)
-    sentence = f"{since(results)}, {_account('the market value of equity', row)}"
+    sentence = _account("The market value of equity", row)
     return Block("Market value of equity", sentence, (chart,), level.select(*_AMOUNTS, "currency"))
 
 

@@ -256,3 +256,16 @@ def test_a_price_that_follows_the_curve_is_put_down_to_rates(tmp_path):
     assert row["time"] == pytest.approx(30 * 31 / 365, abs=0.1)
     assert row["rates"] == pytest.approx(-40, abs=0.1)
     assert [row[name] for name in ("business", "assumptions", "remainder")] == [0, 0, 0]
+
+
+def test_a_repayment_is_no_loss_of_market_value(tmp_path):
+    later, due = date(2025, 1, 31), BOND | {"maturity_date": "2025-01-15", "payment_months": 12}
+    published(tmp_path, files(due))
+    repaid = {"side": "asset", "product": "cash", "balance": 1000}
+    row = (
+        published(tmp_path, files(repaid, on=later), later)
+        .read("changes")
+        .filter(measure="market_value")
+    )
+    assert 0 < row["time"][0] < 2
+    assert row["business"][0] == pytest.approx(-30)  # The coupon is not among the later balances.

@@ -69,7 +69,7 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
     capital = tier1_capital(draft, lines)
     check_schedules(contracts, payments, draft)
     if payments.height:
-        payments.write_parquet(run.folder / "schedules.parquet")
+        payments.write_parquet(run.folder / "contract_schedules.parquet")
     contracts = with_schedules(contracts, payments)
     income = ledger.income(fx) if ledger else None
     explain_costs(settings.optimisation, income, currency, draft)

@@ -144,7 +144,7 @@ def reopen(results: Results) -> tuple[Book, ValuationContext]:
         raise MissingDataError(f"Run {results.run_id} kept no contracts. Choose a nightly run.")
     capital = results.headline("capital") or 0.0
     contracts, fx = conform(results.scan("contracts")), published_fx(results)
-    if results.path("schedules").exists():
-        contracts = with_schedules(contracts, results.scan("schedules").collect())
+    if results.path("contract_schedules").exists():
+        contracts = with_schedules(contracts, results.scan("contract_schedules").collect())
     book = Book(results.as_of, results.currency, contracts, fx, capital, results.settings.products)
     return with_pledges(book), ValuationContext.model_validate_json(saved)

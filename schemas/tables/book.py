@@ -98,3 +98,12 @@ class SecuritiesValue(Table, key="product currency"):
     reported_gain: float = pa.Field(nullable=True)
     market_value: float
     market_gain: float
+
+
+class ContractSchedules(Table, key=""):
+    """The payments of the contracts that follow a schedule of their own."""
+
+    id: str
+    date: pl.Date
+    principal: float
+    interest: float

@@ -1,6 +1,7 @@
 """The book stage: from the warehouse to the run's contracts and balance sheet."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -68,13 +69,13 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
     warn_of_unused_terms(draft, set(lines["product"]))
     capital = tier1_capital(draft, lines)
     check_schedules(contracts, payments, draft)
-    if payments.height:
-        payments.write_parquet(run.folder / "contract_schedules.parquet")
     contracts = with_schedules(contracts, payments)
     income = ledger.income(fx) if ledger else None
     explain_costs(settings.optimisation, income, currency, draft)
     book = Book(run.as_of, currency, contracts, fx, capital, settings.products, draft, income)
-    return with_pledges(book), _outcome(book, lines) + _ledger_outcome(made.tie_out, income)
+    outcome = _outcome(book, lines) + _ledger_outcome(made.tie_out, income)
+    kept = checked(contract_schedules=payments) if payments.height else {}
+    return with_pledges(book), replace(outcome, private_tables={**outcome.private_tables, **kept})
 
 
 def _ledger(records: Records, draft: Draft, settings: LedgerSettings) -> Ledger | None:

@@ -31,6 +31,7 @@ KEYS: dict[Kind, list[str]] = {
     "ledger": ["as_of", "account", "currency", "branch"],
     "index_rates": ["date", "index", "currency"],
     "schedules": ["id", "date"],
+    "rate_paths": ["date", "scenario", "currency", "tenor_months", "index"],
 }
 """Rows that agree in these columns speak of the same thing."""
 
@@ -231,6 +232,22 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
     "schedules": _schema(
         {"id": pl.String, "date": pl.Date, "principal": LARGE, "interest": LARGE},
         required="id date principal interest",
+    ),
+    "rate_paths": _schema(
+        {
+            "scenario": pl.String,
+            "date": pl.Date,
+            "currency": pl.String,
+            "tenor_months": pl.Float64,
+            "index": pl.String,
+            "rate_pct": pl.Float64,
+            "quote": pl.String,
+        },
+        required="scenario date rate_pct",
+        tenor_months=(
+            pl.col("tenor_months").is_null() != pl.col("index").is_null(),
+            "must be given, or else an index, but not both",
+        ),
     ),
 }
 

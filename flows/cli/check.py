@@ -21,7 +21,7 @@ def check(
             "--kind",
             metavar="KIND",
             help="transactions, loans, positions, ledger, schedules, curves, index_rates, "
-            "fx_rates, prices or loss_scenarios. Default: told from the columns.",
+            "rate_paths, fx_rates, prices or loss_scenarios. Default: told from the columns.",
         ),
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,

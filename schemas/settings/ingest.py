@@ -19,6 +19,7 @@ Kind = Literal[
     "ledger",
     "index_rates",
     "schedules",
+    "rate_paths",
 ]
 Period = Literal["days", "weeks", "months", "years"]
 Values = str | tuple[str, ...]

@@ -62,7 +62,8 @@ def _latest(loads: list[Load], today: date) -> date | None:
         loaded = load.loaded_at.date() if load.loaded_at else today
         return min(load.last_date or loaded, loaded)
 
-    return max(map(dated, loads), default=None)
+    feeds = [load for load in loads if load.kind != "rate_paths"]
+    return max(map(dated, feeds or loads), default=None)
 
 
 def _age(latest: date, today: date) -> str:

@@ -168,6 +168,14 @@ headings:
     index: [index name, rate index, benchmark]
     rate_pct: [rate, value, obs value, fixing]
     currency: *currency
+  rate_paths:
+    scenario: [scenario name, scenario id, path, path name]
+    date: [quarter, month, period, projection date, forecast date, effective date, as of date]
+    currency: *currency
+    tenor_months: [tenor, term, maturity, months~, years~, days~]
+    index: [index name, rate index, benchmark]
+    rate_pct: [yield, zero rate, spot rate, par rate, par yield, interest rate, rate~, value~]
+    quote: [quote type]
   fx_rates:
     date: *day
     base: [base currency, base ccy, from, from currency]
@@ -310,6 +318,16 @@ layouts:
       kind: curves
       constants: {currency: USD, quote: par}
       rate_unit: percent
+  - title: a scenario of the Federal Reserve
+    headings: [Scenario Name, Date, 3-month Treasury rate, 10-year Treasury yield]
+    entry:
+      kind: rate_paths
+      constants: {currency: USD, quote: par}
+      rate_unit: percent
+      codes:
+        tenor_months:
+          {3-month Treasury rate: 3M, 5-year Treasury yield: 5Y, 10-year Treasury yield: 10Y}
+        index: {Mortgage rate: mortgage, Prime rate: prime}
   - title: the Czech National Bank's discount rate
     headings: [PLATNA_OD, CNB_DISKONTNI_SAZBA_V_%]
     entry:

@@ -23,6 +23,8 @@ LIKENESS = {
     ],
 }
 """What makes two rows alike where there is no id to go by."""
+_REPLACED_WHOLE = {"schedules": "id", "rate_paths": "scenario"}
+"""A contract's schedule, or a scenario, is that of the last file to give one."""
 
 
 def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
@@ -31,8 +33,9 @@ def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
     if kind in SNAPSHOTS:
         newest = rows.filter(pl.col("load_id") == pl.col("load_id").max())
         return newest.unique(list(dtypes(kind)), keep="first")["row"]
-    if kind == "schedules":  # A contract's schedule is that of the last file to give one.
-        rows = rows.filter(pl.col("load_id") == pl.col("load_id").max().over("id"))
+    if kind in _REPLACED_WHOLE:
+        newest_load = pl.col("load_id").max().over(_REPLACED_WHOLE[kind])
+        rows = rows.filter(pl.col("load_id") == newest_load)
     if kind not in LIKENESS:
         return _latest(kind, rows, KEYS[kind])["row"]
     likeness = LIKENESS[kind]

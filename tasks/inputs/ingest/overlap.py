@@ -25,7 +25,7 @@ def shared_spans(span: Span | None, loads: Iterable[Load]) -> list[Span]:
 
 def deduplicate_days(connection: DuckDBPyConnection, kind: Kind, spans: list[Span]) -> pl.Series:
     """Deduplicates the rows in these spans. Gives the load of each row that stopped counting."""
-    if kind in ("loss_scenarios", "schedules"):
+    if kind in ("loss_scenarios", "schedules", "rate_paths"):
         return _deduplicate(connection, kind, on_kind(connection, "stored_rows", kind))
     stopped = pl.Series(dtype=pl.Int32)
     for first, last in _pieces(connection, kind, spans):

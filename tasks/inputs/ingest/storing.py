@@ -119,7 +119,8 @@ def _date(rows: pl.DataFrame) -> pl.Expr:
 
 
 def _count(load: Load, batch: Batch) -> None:
-    day = _date(batch.rows)
+    """A path's dates lie ahead and say nothing of how recent it is, so its load has none."""
+    day = pl.lit(None, pl.Date) if load.kind == "rate_paths" else _date(batch.rows)
     total, *days = batch.rows.select(amount(load.kind).sum(), a=day.min(), b=day.max()).row(0)
     days = [day for day in (*days, load.first_date, load.last_date) if day]
     load.first_date, load.last_date = min(days, default=None), max(days, default=None)
@@ -170,7 +171,7 @@ def _deduplicate(
 def _note_superseded(load: Load, hidden: list[Load], count: int, notes: Notes) -> None:
     """A feed may revise its own quotes. Another feed's may be of something else."""
     foreign = [one for one in hidden if place(one.file) != place(load.file)]
-    if foreign and load.kind not in LIKENESS:
+    if foreign and load.kind not in (*LIKENESS, "rate_paths"):
         message = (
             f"has other values for {count:,} rows of {foreign[-1].file}, and takes their place. If "
             "they are another series or currency, say so with constants in its source entry."

@@ -124,6 +124,10 @@ def _corrects(connection: DuckDBPyConnection, old: Load, new: Load, notes: Notes
         return old.source == new.source and days[0] - {None} <= days[1]
     if new.kind == "loss_scenarios":
         return True
+    if new.kind == "rate_paths":
+        rows = on_kind(connection, "stored_rows", new.kind)
+        before, after = (set(rows.filter(load_id=one.load_id)["scenario"]) for one in (old, new))
+        return before <= after
     if not shared_spans(new.span, [old]):
         return False
     found = Recurrence.of(connection, old, new)

@@ -29,6 +29,23 @@ def tenors(unused: dict[int, str], entry: Source, unit: str | None) -> Labels:
             labels[position] = {"tenor_months": f"{heading} {unit}"}
         elif names.tenor_months(heading) is not None and len(plain(heading)) > 1:
             labels[position] = {"tenor_months": heading}
+    return _evened(labels, entry)
+
+
+def tenors_and_indices(unused: dict[int, str], entry: Source, samples: Samples) -> Labels:
+    """The columns of a path: tenors, and indices that the entry's codes or their capitals mark."""
+    stated = {plain(code): index for code, index in entry.codes.get("index", {}).items()}
+    labels = tenors(unused, entry, entry.period_unit)
+    for position, heading in unused.items():
+        if index := stated.get(plain(heading)):
+            labels[position] = {"index": index}
+        elif position not in labels and is_index(heading, samples[position]):
+            labels[position] = {"index": heading}
+    return _evened(labels, entry)
+
+
+def _evened(labels: Labels, entry: Source) -> Labels:
+    """Every heading speaks of the same columns, if only to leave one empty."""
     said = {name for one in labels.values() for name in one} - entry.constants.keys()
     return {n: {name: one.get(name, "") for name in sorted(said)} for n, one in labels.items()}
 

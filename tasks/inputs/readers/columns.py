@@ -235,7 +235,8 @@ class Columns:
             self.notes.add("formats", "warning" if is_mixed else "info", message)
         days = {dates.read_date(text, column.date_form or "") for text in survey.examples}
         latest = sorted(day for day in days if day)[-3:]
-        if column.name == "date" and len(latest) == 3 and (latest[2] - latest[1]).days > _LONE_DAYS:
+        is_past = column.name == "date" and column.kind != "rate_paths"
+        if is_past and len(latest) == 3 and (latest[2] - latest[1]).days > _LONE_DAYS:
             message = f"its last date, {latest[2]}, lies years after the others. Is it a mistake?"
             self.notes.add("formats", "warning", message)
 

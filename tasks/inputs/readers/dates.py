@@ -45,6 +45,14 @@ def without_time(texts: pl.Series) -> pl.Series:
     return texts.str.replace(_TIME, "")
 
 
+def with_quarters_dated(texts: pl.Series) -> pl.Series:
+    """ "2022 Q1" or "Q1 2022" is an average, which stands for the middle of its quarter."""
+    for quarter in range(1, 5):
+        pattern = rf"(?i)^(?:(\d{{4}})\W?Q{quarter}|Q{quarter}\W?(\d{{4}}))$"
+        texts = texts.str.replace(pattern, f"${{1}}${{2}}-{3 * quarter - 1:02}-15")
+    return texts
+
+
 @lru_cache(maxsize=100_000)
 def readings(text: str) -> dict[str, date]:
     """Every date that the text could be, by the order that reads it so."""

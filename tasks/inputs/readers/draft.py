@@ -25,6 +25,7 @@ _WORDS_IN_NAME = {
     "ledger": r"(?<![a-z])(gl|tb)(?![a-z])|trial.?bal",
     "index_rates": "index|indices",
     "schedules": "schedule",
+    "rate_paths": "path|scenario",
 }
 _SAME_IN_EVERY_ROW = {"side": "; asset, liability or equity", "product": "", "account_id": ""}
 _PASTE = "paste this into almanac.yaml and check the lines marked ?:"

@@ -24,8 +24,9 @@ _SIGNS_OF_ANOTHER_KIND = {
     "transactions": re.compile("^loan(id|no|number)$|^instal|^maturity|^term|^interestrate"),
     "loans": re.compile("deposit|^side$"),
     "ledger": re.compile("^maturity|rate$|^product|^(posting|booking|transaction|value)date"),
-    "curves": re.compile("balance|amount"),
-    "index_rates": re.compile("balance|amount"),
+    "curves": re.compile("balance|amount|^scenario"),
+    "index_rates": re.compile("balance|amount|^scenario"),
+    "rate_paths": re.compile("balance|amount"),
     "schedules": re.compile("^maturity|^side$|^product"),
 }
 
@@ -65,7 +66,10 @@ class Layout:
             supplied |= {"amount", "balance"}
         if self.kind == "fx_rates" and not self.across and not supplied & {"base", "pair"}:
             return [name for name in ("date", "currency", "rate") if name not in supplied]
-        return [name for name in names.required(self.kind) if name not in supplied]
+        needed = names.required(self.kind)
+        if self.kind == "rate_paths" and "index" not in supplied:
+            needed.append("tenor_months")
+        return [name for name in needed if name not in supplied]
 
     @property
     def unused(self) -> dict[int, str]:
@@ -113,7 +117,7 @@ def candidates(head: list[Row], entry: Source, name: str = "") -> list[Layout]:
         is_fit = fits(one)
         return (
             not is_fit,
-            not (is_fit and one.kind == "ledger"),
+            not (is_fit and one.kind in ("ledger", "rate_paths")),
             -len(one.columns) - len(one.across),
         )
 
@@ -191,6 +195,8 @@ def _layout(blank: Layout, name: str) -> Layout:
         return replace(layout, across=across.currencies(layout.unused, entry))
     if kind == "index_rates" and "index" not in supplied:
         return _series_of_indices(layout, name)
+    if kind == "rate_paths":
+        return _rate_path(layout, name)
     return layout
 
 
@@ -220,6 +226,16 @@ def _curve(layout: Layout, name: str) -> Layout:
         layout = _merge(layout, constants={"quote": "par"})
     is_dated = "date" in layout.columns or not has_date(name)
     return layout if is_dated else _merge(layout, constants={"date": FROM_NAME})
+
+
+def _rate_path(layout: Layout, name: str) -> Layout:
+    """A row a quote, or a column a tenor. Only an entry can make the file's name its scenario."""
+    if layout.entry.kind and "scenario" not in layout.columns:
+        layout = _merge(layout, constants={"scenario": layout.entry.name or name})
+    if "rate_pct" in layout.columns:
+        return layout
+    labels = across.tenors_and_indices(layout.unmarked, layout.entry, layout.samples)
+    return replace(layout, across=labels)
 
 
 def _merge(layout: Layout, **defaults: object) -> Layout:

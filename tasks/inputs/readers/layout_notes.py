@@ -65,7 +65,9 @@ def note_layout(layout: Layout, notes: Notes) -> None:
         notes.add("columns", "info", f"took {', '.join(renamed)}.")
     if layout.unused and layout.kind != "loss_scenarios":
         unused = f"did not use {', '.join(layout.unused.values())}."
-        notes.add("columns", "warning" if layout.across and layout.unmarked else "info", unused)
+        is_economy = layout.kind == "rate_paths" and layout.title  # Output, prices and the like.
+        may_be_quotes = layout.across and layout.unmarked and not is_economy
+        notes.add("columns", "warning" if may_be_quotes else "info", unused)
     supplied = {*layout.columns, *layout.entry.constants, *layout.entry.columns}
     if not layout.across:
         _note_likely_columns(layout, supplied, notes)

@@ -12,6 +12,7 @@ from almanac.errors import InputError
 from schemas.inputs import AMOUNT_COLUMN, SNAPSHOTS
 from schemas.settings.ingest import Kind
 from tasks.inputs.readers import (
+    dates,
     groups,
     names,
     non_data,
@@ -208,6 +209,8 @@ class Reading:
             name = "category_of_type" if "category" in layout.columns else "category"
             known = names.codes("category")  # A type column often holds categories.
             cleaned[name] = values.recoded(cleaned["direction"], {"*": None}, known)
+        if self.kind == "rate_paths" and "date" in cleaned:
+            cleaned["date"] = dates.with_quarters_dated(cleaned["date"])
         frequency = self._columns.by_name.get("payment_months")
         cleaned = terms.with_frequencies(cleaned, frequency.period_unit if frequency else None)
         return texts.with_columns(**units.with_term_units(cleaned))
@@ -264,7 +267,7 @@ class Reading:
                 is_empty = pl.all_horizontal(True, cs.matches("^(amount|debit|credit)$").is_null())
                 found = self._non_data.balance_lines(cells, texts.filter(is_empty)["line"])
                 lines = pl.concat([lines, found])
-        elif self.kind in ("ledger", "prices", "curves", "fx_rates", "index_rates"):
+        elif self.kind in ("ledger", "prices", "curves", "fx_rates", "index_rates", "rate_paths"):
             figures = "^(balance|debit|credit)$" if self.kind == "ledger" else _QUOTES
             blank = [numbers.is_blank(column) for column in texts.select(cs.matches(figures))]
             is_empty = pl.all_horizontal(bool(blank), pl.col("fault").is_null(), *blank)

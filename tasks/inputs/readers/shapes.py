@@ -53,6 +53,8 @@ def with_every_column(rows: pl.DataFrame, cells: Cells, layout: Layout) -> pl.Da
         return rows.with_columns(
             pl.when(pl.any_horizontal(paid.is_not_null())).then(paid.fill_null(0))
         )
+    if layout.kind == "rate_paths":  # How a curve is quoted says nothing of an index.
+        return rows.with_columns(quote=pl.when(pl.col("index").is_null()).then("quote"))
     if layout.kind != "transactions":
         return rows
     by_sign = pl.when(pl.col("amount") < 0).then(pl.lit("withdrawal")).otherwise(pl.lit("deposit"))

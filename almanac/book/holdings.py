@@ -55,8 +55,8 @@ def pledged_share() -> pl.Expr:
 def with_pledges(book: Book) -> Book:
     """A product's `encumbered_pct` is at least the share of it that is marked as pledged."""
     held = book.contracts.filter(side="asset").with_columns(worth=worth())
-    held = held.with_columns(converted("worth", book.fx)).group_by("product")
-    shares = held.agg(share=100 * pledged_share())
+    held = held.with_columns(converted("worth", book.fx))
+    shares = held.group_by("product").agg(share=100 * pledged_share())
     products = dict(book.products)
     for name, share_pct in shares.filter(c.share.is_between(0, 1e9, "none")).collect().rows():
         if share_pct > book.terms(name).encumbered_pct:

@@ -23,7 +23,7 @@ from almanac.errors import InputError
 
 c = pl.col
 _EPOCH = (date(1970, 1, 1) - ORIGIN).days
-_BLOCK = 4096
+_BLOCK = 8192
 
 
 @dataclass(frozen=True)
@@ -56,19 +56,17 @@ def encode(legs: pl.DataFrame, as_of: date) -> Encoded:
     calendars = legs["calendar"].drop_nulls().unique().sort().to_list()
     years = as_of.year - 2, latest_date(as_of).year + 1
     closed = np.array([WEEKENDS, *(closed_days(name, *years) for name in calendars)])
-    timing_columns, amount_columns = pl.collect_all(
-        [_timings(legs.lazy(), as_of, calendars), _amounts(legs.lazy())]
-    )
-    timings, amounts = _records(timing_columns, TIMING), _records(amount_columns, AMOUNTS)
+    timings = _records(_timings(legs.lazy(), as_of, calendars), TIMING, legs.height)
+    amounts = _records(_amounts(legs.lazy()), AMOUNTS, legs.height)
     contracts = kernel.Contracts(timings, amounts, today, closed)
-    if (open_ended := (timing_columns["maturity"] == NEVER).arg_true()).len():
-        kernel.imply_maturities(contracts, open_ended.to_numpy(writable=True), latest)
-    unrated = amount_columns["rate"].is_nan().arg_true().to_numpy(writable=True)
+    if legs["maturity_date"].has_nulls():
+        kernel.imply_maturities(contracts, np.flatnonzero(timings["maturity"] == NEVER), latest)
+    unrated = np.flatnonzero(np.isnan(amounts["rate"]))
     if len(unrated):
         kernel.imply_rates(contracts, unrated, latest - today + kernel.SPARE_DAYS)
     failed = unrated[np.isnan(amounts["rate"][unrated])]
     amounts["rate"][failed] = 0.0
-    order = timing_columns["roll_day"].cast(pl.UInt64) * 2**32 + timing_columns.hash_rows() % 2**32
+    order = pl.Series(kernel.calendar_keys(timings))
     yearly, passed = amounts["balance"] * amounts["rate"], None
     if legs["loan_rate_pct"].count():
         passed = legs.select((c.rate_pct / _loan_rate_pct()).fill_null(1)).to_series().to_numpy()
@@ -106,13 +104,13 @@ def _steps(legs: pl.DataFrame, as_of: date) -> kernel.Steps:
     )
 
 
-def _records(columns: pl.DataFrame, record: np.dtype) -> np.ndarray:
-    """Columns of one type as an array of records, filled a block at a time to stay in cache."""
-    records = np.empty(columns.height, record)
-    fields = [(records[name], columns[name].to_numpy()) for name in record.names or ()]
-    for first in range(0, len(records), _BLOCK):
-        for field, values in fields:
-            field[first : first + _BLOCK] = values[first : first + _BLOCK]
+def _records(columns: pl.LazyFrame, record: np.dtype, count: int) -> np.ndarray:
+    """Columns as an array of records, worked out and filled a block at a time to stay in cache."""
+    records, first = np.empty(count, record), 0
+    for block in columns.collect_batches(chunk_size=_BLOCK):
+        for column in block:
+            records[column.name][first : first + block.height] = column.to_numpy()
+        first += block.height
     return records
 
 

@@ -22,6 +22,7 @@ from almanac.cashflows.lanes import (
     lane_sum,
     read,
     repeat,
+    write,
 )
 from almanac.cashflows.records import (
     ANNUITY,
@@ -32,8 +33,9 @@ from almanac.cashflows.records import (
     PRINCIPAL,
     REPRICING,
     TIME_VALUE,
+    TIMING,
 )
-from almanac.cashflows.resets import Market, reset
+from almanac.cashflows.resets import Market, fixing, reset
 from almanac.cashflows.walk import (
     accrued_difference,
     compound,
@@ -49,6 +51,9 @@ LOWEST_RATE, HIGHEST_RATE = -0.05, 2.0
 """The range within which a rate is implied from an instalment."""
 _ROLL_DAYS = 4
 """A coupon step this near to a payment is taken to fall on it."""
+_HASH_WEIGHTS = np.array([pow(48_271, n, 2**27) for n in range(len(TIMING))])
+_BALANCE, _RATE, _INSTALMENT, _BALLOON, _ACCRUED = range(5)
+"""The rows of `terms`, which has a lane for each contract of one calendar."""
 
 
 class Contracts(NamedTuple):
@@ -81,7 +86,8 @@ def add_fixed(contracts: Contracts, rows: np.ndarray, totals: np.ndarray) -> Non
         if first == 0 or not _equal(keys, rows[first - 1], rows[first]):
             count = build_calendar(events, dates, timing, today, closed)
         first += _fill_lanes(terms, keys, amounts, rows[first:])
-        _add_fixed(totals, events[:count], terms, timing.amortization)
+        _open(terms, events[:count], timing.amortization)
+        _add_fixed(totals, events[:count], terms)
 
 
 @compiled
@@ -99,13 +105,18 @@ def add_floating(
     """
     timings, amounts, today, closed = contracts
     events, dates = np.empty(len(totals), EVENT), np.empty((3, len(totals)), np.int32)
-    keys, count = timings.view(np.int32).reshape(len(timings), -1), 0
-    paths = np.empty((market.states.shape[1], WIDTH))
-    for i, row in enumerate(rows):
-        if i == 0 or not _equal(keys, rows[i - 1], row):
-            count = build_calendar(events, dates, timings[row], today, closed)
-        amortization = timings[row].amortization
-        _add_floating(totals, fixed_part, events[:count], amounts[row], amortization, market, paths)
+    keys, terms = timings.view(np.int32).reshape(len(timings), -1), np.empty((5, WIDTH))
+    work = np.empty((5, WIDTH, WIDTH)), np.empty((WIDTH, market.states.shape[1], WIDTH))
+    first = count = 0
+    while first < len(rows):
+        timing = timings[rows[first]]
+        if first == 0 or not _equal(keys, rows[first - 1], rows[first]):
+            count = build_calendar(events, dates, timing, today, closed)
+        alike = rows[first : first + _fill_lanes(terms, keys, amounts, rows[first:])]
+        _open(terms, events[:count], timing.amortization)
+        sums, recasts = (totals, fixed_part), timing.amortization == ANNUITY
+        _add_floating(sums, events[:count], amounts, alike, terms, recasts, market, work)
+        first += len(alike)
 
 
 @compiled
@@ -190,6 +201,18 @@ def imply_rates(contracts: Contracts, rows: np.ndarray, length: int) -> None:
             contract.rate = np.nan
 
 
+@compiled
+def calendar_keys(timings: np.ndarray) -> np.ndarray:
+    """For each contract, 32 bits: its day of the month, then a hash of its calendar."""
+    fields, keys = timings.view(np.int32), np.empty(len(timings), np.uint32)
+    for row in range(len(timings)):
+        mixed = 0
+        for field, weight in enumerate(_HASH_WEIGHTS):
+            mixed += weight * fields[row * len(_HASH_WEIGHTS) + field]
+        keys[row] = timings[row].roll_day << 27 | mixed % 2**27
+    return keys
+
+
 @inlined
 def _equal(keys: np.ndarray, one: int, other: int) -> bool:
     difference = 0
@@ -201,27 +224,34 @@ def _equal(keys: np.ndarray, one: int, other: int) -> bool:
 @inlined
 def _fill_lanes(terms: np.ndarray, keys: np.ndarray, amounts: np.ndarray, rows: np.ndarray) -> int:
     """Put in `terms` the first contracts that share a calendar, and count them."""
+    for term in range(len(terms)):
+        write(terms, term, repeat(0.0))
     count = 0
     while count < min(len(rows), WIDTH) and _equal(keys, rows[0], rows[count]):
         contract = amounts[rows[count]]
-        terms[0, count], terms[1, count] = contract.balance, contract.rate
-        terms[2, count], terms[3, count] = contract.instalment, contract.balloon
-        terms[4, count] = contract.accrued
+        terms[_BALANCE, count], terms[_RATE, count] = contract.balance, contract.rate
+        terms[_INSTALMENT, count], terms[_BALLOON, count] = contract.instalment, contract.balloon
+        terms[_ACCRUED, count] = contract.accrued
         count += 1
-    for lane in range(count, WIDTH):
-        terms[0, lane] = terms[1, lane] = terms[2, lane] = terms[3, lane] = terms[4, lane] = 0.0
     return count
 
 
 @inlined
-def _add_fixed(
-    totals: np.ndarray, events: np.ndarray, terms: np.ndarray, amortization: int
-) -> None:
-    balance, rate = read(terms[0]), read(terms[1])
-    instalment, _ = instalment_and_balloon(
-        balance, rate, read(terms[2]), read(terms[3]), events, amortization
+def _open(terms: np.ndarray, events: np.ndarray, amortization: int) -> None:
+    """Work out the instalments, the balloons and what stated accrued interest adds."""
+    balance, rate = read(terms[_BALANCE]), read(terms[_RATE])
+    instalment, balloon = instalment_and_balloon(
+        balance, rate, read(terms[_INSTALMENT]), read(terms[_BALLOON]), events, amortization
     )
-    accrued = accrued_difference(balance, rate, read(terms[4]), events[0])
+    write(terms, _INSTALMENT, instalment)
+    write(terms, _BALLOON, balloon)
+    write(terms, _ACCRUED, accrued_difference(balance, rate, read(terms[_ACCRUED]), events[0]))
+
+
+@inlined
+def _add_fixed(totals: np.ndarray, events: np.ndarray, terms: np.ndarray) -> None:
+    balance, rate = read(terms[_BALANCE]), read(terms[_RATE])
+    instalment, accrued = read(terms[_INSTALMENT]), read(terms[_ACCRUED])
     add_to(totals[0, INTEREST], lane_sum(accrued))
     for k in range(len(events)):
         event = events[k]
@@ -233,39 +263,58 @@ def _add_fixed(
 
 @inlined
 def _add_floating(
-    totals: np.ndarray,
-    fixed_part: np.ndarray,
+    sums: tuple[np.ndarray, np.ndarray],
     events: np.ndarray,
-    contract: np.record,
-    amortization: int,
+    amounts: np.ndarray,
+    rows: np.ndarray,
+    terms: np.ndarray,
+    recasts: bool,
     market: Market,
-    paths: np.ndarray,
+    work: tuple[np.ndarray, np.ndarray],
 ) -> None:
-    level, balloon = instalment_and_balloon(
-        contract.balance, contract.rate, contract.instalment, contract.balloon, events, amortization
-    )
-    balance, rate, instalment = repeat(contract.balance), repeat(contract.rate), repeat(level)
-    accrued = accrued_difference(balance, rate, contract.accrued, events[0])
-    time_value, floats = repeat(0.0), False
-    add_to(totals[0, INTEREST], accrued)
+    """Contracts of one calendar pass each event together, so that its totals are touched once."""
+    (totals, fixed_part), (state, paths), floats = sums, work, False
+    balances, rates, instalments = state[0], state[1], state[2]
+    accruals, time_values = state[3], state[4]
+    for i in range(len(rows)):
+        write(balances, i, repeat(terms[_BALANCE, i]))
+        write(rates, i, repeat(terms[_RATE, i]))
+        write(instalments, i, repeat(terms[_INSTALMENT, i]))
+        write(accruals, i, repeat(terms[_ACCRUED, i]))
+        write(time_values, i, repeat(0.0))
+        add_to(totals[0, INTEREST], read(accruals[i]))
     for k in range(len(events)):
-        event = events[k]
-        margin = first_lane(balance) * contract.spread * event.fraction
-        add_to(totals[event.day, TIME_VALUE], balance * (time_value * event.fraction))
-        principal, interest, earned, balance, accrued = pay(
-            balance, accrued, rate, instalment, event
-        )
+        event, margin = events[k], 0.0
+        principal = interest = earned = time_value = repeat(0.0)
+        for i, row in enumerate(rows):
+            balance = read(balances[i])
+            margin += first_lane(balance) * amounts[row].spread
+            time_value = time_value + balance * read(time_values[i])
+            repaid, paid, due, balance, accrued = pay(
+                balance, read(accruals[i]), read(rates[i]), read(instalments[i]), event
+            )
+            principal, interest, earned = principal + repaid, interest + paid, earned + due
+            write(balances, i, balance)
+            write(accruals, i, accrued)
         _add(totals, event, principal, interest, earned)
-        known = first_lane(interest) + first_lane(accrued) * event.resets
-        fixed_part[event.day, KNOWN_INTEREST] += margin if floats else known
-        fixed_part[event.day, REPRICING] += repriced(
-            first_lane(principal), first_lane(balance), event, floats
-        )
-        if event.resets:
-            rate, time_value = reset(rate, not floats, contract, event, market, paths)
-            floats = True
-            if amortization == ANNUITY:
-                instalment = recast(balance, rate, balloon, event)
+        add_to(totals[event.day, TIME_VALUE], time_value * event.fraction)
+        known = margin * event.fraction if floats else first_lane(interest)
+        fixed_part[event.day, KNOWN_INTEREST] += known
+        fixed_part[event.day, REPRICING] += 0.0 if floats else first_lane(principal)
+        if not event.resets:
+            continue
+        fixed = fixing(event, market)
+        for i, row in enumerate(rows):
+            if not floats:
+                fixed_part[event.day, KNOWN_INTEREST] += accruals[i, 0]
+                fixed_part[event.day, REPRICING] += balances[i, 0]
+            rate, value = reset(read(rates[i]), not floats, amounts[row], fixed, market, paths[i])
+            write(rates, i, rate)
+            write(time_values, i, value)
+        for i in range(len(rows) if recasts else 0):
+            level = recast(read(balances[i]), read(rates[i]), terms[_BALLOON, i], event)
+            write(instalments, i, level)
+        floats = True
 
 
 @inlined
@@ -305,7 +354,8 @@ def _list(
         payment.repricing = repriced(principal, balance, event, floats)
         payment.known_interest = margin if floats else interest + accrued * event.resets
         if event.resets:
-            rate, time_value = reset(rate, not floats, contract, event, market, paths)
+            fixed = fixing(event, market)
+            rate, time_value = reset(rate, not floats, contract, fixed, market, paths)
             floats = True
             if amortization == ANNUITY:
                 instalment = recast(balance, rate, balloon, event)

@@ -2,12 +2,13 @@
 
 It has the arithmetic of a float and mixes with floats, so one formula serves a single contract,
 sixteen contracts of one calendar, or one contract in sixteen scenarios. Numba does not vectorise
-loops this short by itself. LLVM fits the width to the processor, and rounds as it would for floats.
+loops this short by itself. LLVM fits the width to the processor.
 """
 
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ Number = Any
 """A float or a set of lanes."""
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_FUSED = ("contract",)
+"""A product and a sum may become one instruction, which rounds once."""
 
 
 class _Lanes(types.Type):
@@ -86,9 +89,9 @@ def _define(operation: Callable[..., Any], emit: Callable[..., Any]) -> None:
         return (lambda left, right: function(left, right)) if _LANES in (left, right) else None
 
 
-_define(operator.add, ir.IRBuilder.fadd)
-_define(operator.sub, ir.IRBuilder.fsub)
-_define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.add, partial(ir.IRBuilder.fadd, flags=_FUSED))
+_define(operator.sub, partial(ir.IRBuilder.fsub, flags=_FUSED))
+_define(operator.mul, partial(ir.IRBuilder.fmul, flags=_FUSED))
 _define(operator.truediv, ir.IRBuilder.fdiv)
 
 smaller = _binary(lambda emit, a, b: emit.select(emit.fcmp_ordered("<", a, b), a, b))

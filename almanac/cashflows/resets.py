@@ -60,14 +60,19 @@ class Market(NamedTuple):
         return self._replace(discounts=self.discounts[row], levels=self.levels[row])
 
 
-@inlined
-def reset(
-    rate: Number, first: bool, contract: np.record, event: np.record, market: Market, paths: Floats
-) -> tuple[Number, Number]:
-    """The new rate on the forward curve, and what uncertainty adds to its expected level.
+class Fixing(NamedTuple):
+    """An index on the day of a reset, for a period of `years`."""
 
-    `paths` keeps the rate on each path from one reset to the next.
-    """
+    day: int
+    index: Number
+    years: float
+    loading: float
+    """What a unit of the model's state adds to the period's interest."""
+
+
+@inlined
+def fixing(event: np.record, market: Market) -> Fixing:
+    """As it is known, or else on the forward curve."""
     index, days, years = read(market.levels[event.day]), market.tenor_days, event.index_fraction
     if days:
         years = days / DAYS_A_YEAR
@@ -76,19 +81,31 @@ def reset(
         growth = read(market.discounts[event.day]) / read(market.discounts[event.index_end])
         index = index + (growth - 1.0) * (1 / years)
     index = fill_nan(market.fixings[event.day], index)
+    return Fixing(event.day, index, years, market.loadings[days])
+
+
+@inlined
+def reset(
+    rate: Number, first: bool, contract: np.record, fixed: Fixing, market: Market, paths: Floats
+) -> tuple[Number, Number]:
+    """The new rate on the forward curve, and what uncertainty adds to its expected level.
+
+    `paths` keeps the rate on each path from one reset to the next.
+    """
+    day, index, years, loading = fixed
     wanted = contract.multiplier * index + contract.spread
-    step, loading = contract.first_step if first else contract.step, market.loadings[days]
+    step = contract.first_step if first else contract.step
     before = rate
     if first and not math.isnan(contract.next_rate):
         wanted = 0.0 * rate + contract.next_rate
         before, loading = wanted, 0.0
     new = _limited(wanted, before, step, contract)
-    deviation = loading * market.deviations[event.day]
+    deviation = loading * market.deviations[day]
     time_value = _bounds_value(1.0 + years * index, years, deviation, contract)
     if min(contract.first_step, contract.step) == math.inf:
         return new, time_value
     # Only what the steps change is taken from the paths.
-    month, slope = round(event.day * 12 / DAYS_A_YEAR), contract.multiplier * loading / years
+    month, slope = round(day * 12 / DAYS_A_YEAR), contract.multiplier * loading / years
     time_value = time_value + (_bounded(wanted, contract) - new)
     for p in range(len(paths)):
         free = wanted + slope * market.states[month, p]
@@ -155,10 +172,15 @@ def _black(forward: Number, strike: float, deviation: float) -> Number:
     square = ratio * ratio
     distance = 2.0 * larger(ratio, 0.0 - ratio) * (1.0 + square * (1 / 3 + square * 0.2))
     t = larger(1.0 - distance * (2 / _FARTHEST / deviation), -1.0)
-    first, third = 0.0 * t, 0.0 * t
-    for term in _FIRST:
-        first = first * t + term
-    for term in _THIRD:
-        third = third * t + term
+    first, third = _polynomial(_FIRST, t), _polynomial(_THIRD, t)
     mean = (forward + strike) * (0.5 - square * (0.25 + square * 0.0625))
     return mean * (1.0 + t) * (first + third * deviation**2) * deviation
+
+
+@inlined
+def _polynomial(terms: tuple[float, ...], t: Number) -> Number:
+    """Of even degree, highest power first. Even and odd powers need not wait for each other."""
+    square, even, odd = t * t, 0.0 * t + terms[0], 0.0 * t + terms[1]
+    for k in range(2, len(terms) - 1, 2):
+        even, odd = even * square + terms[k], odd * square + terms[k + 1]
+    return even * square + terms[-1] + odd * t

@@ -68,23 +68,26 @@ def segmented(batch: pl.DataFrame, context: ValuationContext) -> tuple[Encoded, 
         "optioned": optioned,
         "listed": pl.any_horizontal(optioned, own, c.carrying_amount != c.balance),
     }
-    parts = (
-        encoded.legs.select(*GROUP, "sign", **keys, order=encoded.calendar_order)
-        .with_row_index("row")
-        .group_by(*GROUP, "sign", *keys)
-        .agg(c.row.sort_by("order", maintain_order=True))
-        .sort(*GROUP, "sign", *keys)
-    )
-    segments = []
-    for key, part in zip(parts.drop("row").rows(), parts["row"], strict=True):
+    segments, named = [], encoded.legs.select(*GROUP, "sign", **keys)
+    for key, rows in _alike(named, encoded.calendar_order):
         group, (sign, stated, has_options, listed) = Group(*key[:5]), key[5:]
-        index, rows = (
-            context.index(group.currency, group.product, stated),
-            part.to_numpy(writable=True),
-        )
+        index = context.index(group.currency, group.product, stated)
         cohorts = [(None, rows)] if has_options else _cohorts(group, rows, encoded, context)
         segments += [Segment(group, sign, index, one, listed, own) for one, own in cohorts]
     return encoded, segments
+
+
+def _alike(keys: pl.DataFrame, order: pl.Series) -> Iterator[tuple[tuple, np.ndarray]]:
+    """Each distinct key, sorted, with its rows in an order of 32 bits.
+
+    It is several times faster to part and sort single numbers than to group columns of text.
+    """
+    ranks = order.cast(pl.UInt64) * 2**32 + pl.int_range(len(order), dtype=pl.UInt64, eager=True)
+    parts = pl.DataFrame({"key": keys.hash_rows(), "rank": ranks}).partition_by("key")
+    ranked = pl.collect_all(part.lazy().select(c.rank.sort() % 2**32) for part in parts)
+    rows = [part["rank"].cast(pl.UInt32).to_numpy(writable=True) for part in ranked]
+    firsts = keys[[int(own[0]) for own in rows], :].with_row_index("part").sort(keys.columns)
+    return ((key[1:], rows[key[0]]) for key in firsts.rows())
 
 
 def _cohorts(

@@ -1,2 +1,2 @@
--- How many positions have a value in each column. Most files use few of them.
-SELECT count(COLUMNS(*)) FROM positions
+-- Whether each column may hold a value. Most files use few of them, and statistics need no scan.
+SELECT stats(COLUMNS(*)).has_no_null::BOOLEAN IS NOT FALSE FROM positions LIMIT 1

@@ -51,7 +51,7 @@ LOWEST_RATE, HIGHEST_RATE = -0.05, 2.0
 """The range within which a rate is implied from an instalment."""
 _ROLL_DAYS = 4
 """A coupon step this near to a payment is taken to fall on it."""
-_HASH_WEIGHTS = np.array([pow(48_271, n, 2**27) for n in range(len(TIMING))])
+_HASH_WEIGHTS = np.array([pow(48_271, n, 2**27) for n in range(len(TIMING.names or ()))])
 _BALANCE, _RATE, _INSTALMENT, _BALLOON, _ACCRUED = range(5)
 """The rows of `terms`, which has a lane for each contract of one calendar."""
 

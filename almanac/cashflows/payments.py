@@ -38,7 +38,8 @@ def schedule(
     classified = classified_rows(contracts, as_of).with_row_index("contract")
     rates = curve or Curve.flat(0)
     curves = dict.fromkeys(classified["currency"].unique(), rates)
-    indices = indices_in_use(index_census(classified.lazy()), None, curves, as_of, Notes())
+    census = index_census(classified.lazy()).collect()
+    indices = indices_in_use(census, None, curves, as_of, Notes())
 
     def today_pct(currency: str, product: str, index: str | None) -> float:
         return find_index(indices, currency, product, index).today_pct(rates)

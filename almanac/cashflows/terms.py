@@ -95,7 +95,8 @@ def _payments_left() -> pl.Expr:
     ratio = c.balance.abs() / c.instalment.abs()
     count = pl.when(rate == 0).then(ratio).otherwise(-(-ratio * rate).log1p() / rate.log1p())
     amortises = c.maturity_date.is_null() & c.amortization.is_in(["annuity", "linear"])
-    ends = amortises & count.is_finite() & (count * years).is_between(0, LONGEST_YEARS, "right")
+    count = pl.when(amortises).then(count)  # Polars skips the logarithms where none is needed.
+    ends = count.is_finite() & (count * years).is_between(0, LONGEST_YEARS, "right")
     return pl.when(ends).then((count - 0.01).ceil().clip(1)).cast(pl.Int32)
 
 

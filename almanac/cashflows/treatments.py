@@ -1,14 +1,11 @@
 """What the projection does where a contract's terms are missing, odd or not supported."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import polars as pl
 
-from almanac.cashflows.encoding import encode
 from almanac.cashflows.loans import instalment_years, principal
-from almanac.cashflows.terms import amortises, amortization, implies_rate, legs
-from almanac.notes import Notes
+from almanac.cashflows.terms import amortises, amortization, implies_rate
 
 c = pl.col
 
@@ -401,31 +398,3 @@ NO_RATE_FITS = Treatment(
     _dated & implies_rate(),
     doubtful=True,
 )
-
-
-def treatments_applied(classified: pl.LazyFrame, as_of: date) -> list[tuple[Treatment, int]]:
-    """The treatments that a classified book needs, each with its number of contracts."""
-    classified = classified.with_columns(valuation_date=as_of)
-    counts = classified.select(
-        *(t.applies.sum().alias(t.name) for t in TREATMENTS), given=c.instalment.count()
-    )
-    found = counts.collect(engine="streaming").row(0, named=True)
-    if found["given"]:
-        given = classified.filter(c.instalment.is_not_null())
-        odd = given.select(ODD_INSTALMENT.applies.sum())
-        found[ODD_INSTALMENT.name] = odd.collect(engine="streaming").item()
-    if found["implied_rate"]:
-        unrated = legs(classified.filter(NO_RATE_FITS.applies).collect(), as_of, None)
-        found[NO_RATE_FITS.name] = encode(unrated, as_of).rates_not_implied
-    return [
-        (t, found[t.name]) for t in (*TREATMENTS, ODD_INSTALMENT, NO_RATE_FITS) if found.get(t.name)
-    ]
-
-
-def note_treatments(classified: pl.LazyFrame, as_of: date, notes: Notes) -> None:
-    """An assumption for each treatment that some contract needs; a warning too if doubtful."""
-    for treatment, count in treatments_applied(classified, as_of):
-        reason = f"Contracts that {treatment.situation} ({count:,})"
-        notes.assume(treatment.name, treatment.action, reason)
-        if treatment.doubtful:
-            notes.warn(treatment.name, f"{reason}. Treatment: {treatment.action}.", count)

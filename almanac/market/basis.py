@@ -18,7 +18,7 @@ _UNNAMED_PCT = 1.0
 _STALE_DAYS = 45
 
 
-def index_census(classified: pl.LazyFrame) -> pl.DataFrame:
+def index_census(classified: pl.LazyFrame) -> pl.LazyFrame:
     """By `currency, product, index` of floating contracts: the `level_pct` that their rates imply.
 
     Only a rate that resets at least monthly, and is not held by a bound, shows today's index.
@@ -34,7 +34,6 @@ def index_census(classified: pl.LazyFrame) -> pl.DataFrame:
         .group_by("currency", "product", "index")
         .agg(level_pct=level.median(), shown=level.count())
         .sort("shown", "currency", "product", "index")
-        .collect()
     )
 
 

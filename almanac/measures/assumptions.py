@@ -9,7 +9,7 @@ from almanac.behaviour.deposits import DepositBehaviour
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.terms import classify
-from almanac.cashflows.treatments import note_treatments
+from almanac.cashflows.treated import note_treatments, treatment_counts
 from almanac.dates import DAYS_A_YEAR
 from almanac.errors import InputError
 from almanac.market.basis import index_census, indices_in_use
@@ -39,7 +39,10 @@ def valuation_context(
 ) -> tuple[ValuationContext, AppliedBehaviour]:
     """A currency's curve is the one given, else the latest among `quotes`, else a flat one."""
     classified = classify(book.contracts, book.as_of)
-    census = _census(classified)
+    once = classified.cache()  # The three queries share one pass over the book.
+    census, floating, counts = pl.collect_all(
+        [_census(once), index_census(once), treatment_counts(once, book.as_of)], engine="streaming"
+    )
     curves = dict(curves)
     for currency in sorted({book.currency, *book.fx, *census["currency"]}):
         held = census.filter(currency=currency)
@@ -55,13 +58,12 @@ def valuation_context(
         note_extrapolation(curves[currency], currency, days / DAYS_A_YEAR, own)
     rules = rules_in_force(settings, own_rules, book.as_of, census["currency"], notes)
     behaviour = applied_behaviour(census, book.products, estimates, settings, rules, notes)
-    note_treatments(classified, book.as_of, notes)
+    note_treatments(classified, book.as_of, notes, counts)
     dated = census.filter(pl.col("kind").is_in(["fixed", "floating"]))["product"]
     if any(behaviour.by_product[product].renewal_rate_pct is None for product in dated):
         value = "the product's average rate today, moved with the forward curve"
         reason = "Interest income renews what is repaid, and rates on new business are not set"
         notes.assume("renewal_rate", value, reason, "products.<name>.renewal_rate_pct")
-    floating = index_census(classified)
     indices = indices_in_use(floating, index_rates, curves, book.as_of, notes)
     on_curve = any(each.prepayment_curve for each in behaviour.by_product.values())
     if on_curve or census["optioned"].any():
@@ -88,7 +90,7 @@ def valuation_context(
     return context, behaviour
 
 
-def _census(classified: pl.LazyFrame) -> pl.DataFrame:
+def _census(classified: pl.LazyFrame) -> pl.LazyFrame:
     """One row for each product, currency, kind and index."""
     keys = ["product", "currency", "product_class", "kind", "index"]
     rated = pl.when(pl.col("rate_pct").is_not_null()).then(pl.col("balance").abs())
@@ -101,7 +103,6 @@ def _census(classified: pl.LazyFrame) -> pl.DataFrame:
             optioned=pl.sum_horizontal(pl.col(_OPTIONS).count()) > 0,
         )
         .sort(keys)
-        .collect(engine="streaming")
     )
 
 

@@ -29,7 +29,8 @@ from tasks.stages.records import Records
 from tasks.store.loads import on_kind
 from tasks.store.warehouse import connect
 
-_BATCH_ROWS = 250_000
+_BATCH_ROWS = 122_880
+"""A row group, of DuckDB and of Parquet."""
 
 
 def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outcome]:

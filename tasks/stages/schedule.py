@@ -7,7 +7,7 @@ import polars as pl
 
 from almanac.cashflows.payments import schedule
 from almanac.cashflows.terms import classify
-from almanac.cashflows.treatments import note_treatments
+from almanac.cashflows.treated import note_treatments
 from almanac.errors import InputError
 from almanac.market.curves import Curve
 from almanac.market.quotes import quoted_curve

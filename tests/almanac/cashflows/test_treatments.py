@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from almanac.cashflows.terms import classified_rows, classify
-from almanac.cashflows.treatments import treatments_applied
+from almanac.cashflows.treated import treatments_applied
 from almanac.errors import InputError
 from tests.support.engine import AS_OF, contracts
 

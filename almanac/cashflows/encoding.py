@@ -1,5 +1,6 @@
 """Pack contracts into the kernel's records."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 
@@ -56,8 +57,9 @@ def encode(legs: pl.DataFrame, as_of: date) -> Encoded:
     calendars = legs["calendar"].drop_nulls().unique().sort().to_list()
     years = as_of.year - 2, latest_date(as_of).year + 1
     closed = np.array([WEEKENDS, *(closed_days(name, *years) for name in calendars)])
-    timings = _records(_timings(legs.lazy(), as_of, calendars), TIMING, legs.height)
-    amounts = _records(_amounts(legs.lazy()), AMOUNTS, legs.height)
+    columns = _timings(legs.lazy(), as_of, calendars), _amounts(legs.lazy())
+    with ThreadPoolExecutor(2) as pool:
+        timings, amounts = pool.map(_records, columns, (TIMING, AMOUNTS), [legs.height] * 2)
     contracts = kernel.Contracts(timings, amounts, today, closed)
     if legs["maturity_date"].has_nulls():
         kernel.imply_maturities(contracts, np.flatnonzero(timings["maturity"] == NEVER), latest)

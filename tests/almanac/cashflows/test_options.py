@@ -199,3 +199,26 @@ def test_a_price_above_an_imminent_call_does_not_hide_the_risk_of_a_rise(price):
     )
     assert today["value"][0] == pytest.approx(price)
     assert shocked["change"][0] == pytest.approx(value(row, "200bp") - value(row), abs=0.3)
+
+
+@pytest.mark.parametrize("amortization", ["annuity", "linear", "balloon"])
+def test_floaters_of_one_calendar_each_keep_their_own_terms(amortization):
+    shared = {"amortization": amortization, "reset_months": 6, "next_reset_date": date(2025, 5, 15)}
+    own = [
+        {
+            "balance": 1000 + 100 * n,
+            "rate_pct": 3 + n / 10,
+            "spread_pct": n / 20,
+            "floor_pct": 3.5 if n % 2 else None,
+            "periodic_cap_pct": 0.25 if n % 3 else None,
+            "accrued_interest": 2.0 if n % 4 else None,
+            "balloon": 10.0 * n if amortization == "balloon" else None,
+        }
+        for n in range(19)
+    ]
+    book = book_of(*(FLOATER | shared | terms for terms in own))
+    together = Measured.of(book, SLOPED)
+    alone = values_by_contract(book.contracts, SLOPED, "-200bp")["value"].sum()
+    assert together.eve.filter(scenario="-200bp")["value"][0] == pytest.approx(alone, rel=1e-12)
+    repricing = together.ladder.filter(scenario="base")["repricing"].sum()
+    assert repricing == pytest.approx(sum(terms["balance"] for terms in own))

@@ -41,6 +41,13 @@ def test_the_book_balances_and_every_added_line_is_declared(make_run, rows, adde
     assert len(warnings(outcome).keys() - {"no_maturity"}) == len(added)
 
 
+def test_a_column_that_only_a_later_file_fills_reaches_the_book(make_run):
+    run = load(make_run(DAY), positions=positions("1,asset,cash,100"))
+    bonds = positions("2,asset,bond,50,", "3,asset,bond,50,2026-01-01", columns=",call_date")
+    book, _ = built(run, bond_positions=bonds)
+    assert contract(book, "3")["call_date"] == date(2026, 1, 1)
+
+
 def test_a_misspelt_product_in_the_settings_draws_a_warning(make_run):
     run = make_run(DAY, products={"Demand deposits": {"rate_pct": 1}, "overdraft": {}})
     message = warnings(built(run, transactions=DEPOSITS)[1])["unused_product"].message

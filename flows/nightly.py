@@ -46,6 +46,7 @@ def nightly(
     compare_with: str | None = None,
     notify: bool = True,
     expect_fresh: bool = False,
+    institution: str | None = None,
 ) -> Results:
     """Loads the inbox, measures the bank, runs the models, and publishes the report.
 
@@ -57,10 +58,12 @@ def nightly(
         compare_with: The id of the run to explain changes against. Default: the run before.
         notify: Send breaches, stale data and failed models to the blocks in `operations.notify`.
         expect_fresh: Hold the data against today's date, even with `as_of` or no `every_days`.
+        institution: The RSSD id or charter number to take out of bulk call reports.
     """
     bank = Workspace.at(workspace)
     with on_call(bank) as notifier, exclusive(bank):
-        loaded = step(load_files)(bank, load_settings(bank), [Path(path) for path in paths or ()])
+        files = [Path(path) for path in paths or ()]
+        loaded = step(load_files)(bank, load_settings(bank), files, institution)
         later_steps_follow(loaded)
         with start(NIGHTLY, bank.root, as_of) as run:
             loads = step(review_loads)(run, loaded)

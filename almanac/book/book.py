@@ -41,7 +41,7 @@ class Book:
     notes: Notes = field(default_factory=Notes)
     """What was assumed, and found, in putting it together."""
     income: Income | None = None
-    """The ledger's income and expense of the year so far."""
+    """The income and expense of the year so far, from the ledger or the call report."""
 
     def terms(self, product: str) -> Product:
         return product_terms(self.products, product)

@@ -122,7 +122,7 @@ def explain_costs(
 ) -> None:
     for name, amount in _costs(settings, income).items():
         assert income
-        reason = f"The ledger's, annualised: it holds {income.months:.3g} of the year's 12 months."
+        reason = f"As booked in {income.months:.3g} of the year's 12 months, annualised."
         value = f"{fmt.amount(amount, currency)} a year"
         notes.assume(name, value, reason, f"optimisation.{name}")
 

@@ -16,6 +16,9 @@ def _terms(product_class: str, liquidity_category: str, **others: Any) -> dict[s
     return {"product_class": product_class, "liquidity_category": liquidity_category, **others}
 
 
+_CONSUMER_LOAN = _terms("loan", "customer_loan", prepayment_pct=15)
+_SHARES = _terms("deposit", "retail_less_stable", deposit_category="retail_other")
+
 STANDARD_PRODUCTS: dict[str, dict[str, Any]] = {
     "cash_and_due_from_banks": _terms("cash", "cash", rate_pct=0),
     "interest_bearing_balances": _terms("cash", "cash"),
@@ -29,6 +32,12 @@ STANDARD_PRODUCTS: dict[str, dict[str, Any]] = {
     "private_mortgage_securities": _terms("investment", "other_security", discount_spread_bp=100),
     "residential_pass_throughs": _terms(
         "investment", "level_2a", prepayment_pct=_PREPAYMENT_PCT, discount_spread_bp=50
+    ),
+    "ginnie_mae_pass_throughs": _terms(
+        "investment", "level_1", prepayment_pct=_PREPAYMENT_PCT, discount_spread_bp=50
+    ),
+    "private_pass_throughs": _terms(
+        "investment", "other_security", prepayment_pct=_PREPAYMENT_PCT, discount_spread_bp=100
     ),
     "afs_fair_value_adjustment": _terms("other", "other_asset", has_value=False),
     "residential_mortgages": _terms("loan", "mortgage", prepayment_pct=_PREPAYMENT_PCT),
@@ -66,6 +75,23 @@ STANDARD_PRODUCTS: dict[str, dict[str, Any]] = {
     "unused_consumer_lines": _terms("commitment", "retail_line"),
     "unused_lines_to_financials": _terms("commitment", "bank_line"),
     "unused_business_lines": _terms("commitment", "corporate_credit_line"),
+    # A credit union's, named so that no product of a user's own files is taken for one.
+    "certificates_at_other_institutions": _terms("interbank", "financial_loan"),
+    "equities_and_other_investments": _terms("other", "other_asset"),
+    "member_home_equity_loans": _CONSUMER_LOAN,
+    "member_vehicle_loans": _CONSUMER_LOAN,
+    "member_credit_cards": _terms("loan", "customer_loan"),
+    "member_other_loans": _CONSUMER_LOAN,
+    "commercial_loans_and_participations": _terms("loan", "customer_loan"),
+    "member_share_drafts": _terms(
+        "deposit", "retail_stable", deposit_category="retail_transactional"
+    ),
+    "member_regular_shares": _SHARES,
+    "member_money_market_shares": _SHARES,
+    "member_other_shares": _SHARES,
+    "member_certificates": _terms("deposit", "retail_less_stable"),
+    "member_ira_shares": _terms("deposit", "retail_less_stable"),
+    "nonmember_term_deposits": _terms("deposit", "financial"),
 }
 """The products that a US call report is read into. A bank's own settings override these terms."""
 

@@ -59,7 +59,7 @@ def calibrate(
     dated = classify(book.contracts, book.as_of).filter(c.kind.is_in(["fixed", "floating"]))
     held = dated.group_by(_KEYS).agg(
         c.balance.abs().sum(), last_start=c.start_date.max(), priced=(c.fair_value != 0).sum(),
-        one_price=(c.fair_value / c.balance).std() < 1e-4,
+        one_price=_has_one_price(),
     )  # fmt: skip
     census = held.sort("balance", *_KEYS, descending=True).collect(engine="streaming")
     pools = census.filter(c.product.is_in(list(STANDARD_PRODUCTS)), "one_price")["product"].unique()
@@ -82,6 +82,12 @@ def calibrate(
     return Calibration(
         context.model_copy(update=found), table.unique(table.columns[:3], maintain_order=True)
     )
+
+
+def _has_one_price() -> pl.Expr:
+    """But for rounding to whole units, which is much of the price of a very small contract."""
+    expected = c.balance * c.fair_value.sum() / c.balance.sum()
+    return ((c.fair_value - expected).abs() - 1e-4 * c.balance.abs()).max() <= 2
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.common import Format, FormatOption, WorkspaceOption, print_table, say
+from flows.cli.common import (
+    Format,
+    FormatOption,
+    InstitutionOption,
+    WorkspaceOption,
+    print_table,
+    say,
+)
 
 if TYPE_CHECKING:
     from tasks.inputs.readers import FileRows
@@ -25,6 +32,7 @@ def check(
         ),
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    institution: InstitutionOption = None,
     workspace: WorkspaceOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -50,11 +58,11 @@ def check(
         or len(files) > 1
         or (len({one.sheet for one in entries}) < len(entries) and not kind)
     ):
-        checked = check_files(files, settings, kind)
+        checked = check_files(files, settings, kind, institution)
         print_table(checked.files, format)
         say("\n".join(checked.messages))
         raise typer.Exit(0 if checked.is_sound else 2)
-    read = read_file(file, settings, kind, sheet)
+    read = read_file(file, settings, kind, sheet, institution)
     rows = read.rows
     if format is Format.TABLE:
         filled = [column.name for column in rows if column.null_count() < rows.height]

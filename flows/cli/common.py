@@ -52,6 +52,14 @@ AsOfOption = Annotated[
         "--as-of", parser=iso_date, metavar="DATE", help="YYYY-MM-DD. Default: the latest date."
     ),
 ]
+InstitutionOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ID",
+        help="The RSSD id of a bank, or the charter number of a credit union, to take out of bulk "
+        "call reports.",
+    ),
+]
 RunOption = Annotated[
     str | None, typer.Option("--run", metavar="ID", help="One run, from `almanac show runs`.")
 ]

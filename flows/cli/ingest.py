@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from flows.cli.common import Format, FormatOption, WorkspaceOption, print_table, say
+from flows.cli.common import (
+    Format,
+    FormatOption,
+    InstitutionOption,
+    WorkspaceOption,
+    print_table,
+    say,
+)
 
 
 def ingest(
@@ -15,6 +22,7 @@ def ingest(
             metavar="[PATH]...", help="Files or folders. Default: the inbox and any queries."
         ),
     ] = None,
+    institution: InstitutionOption = None,
     workspace: WorkspaceOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -24,7 +32,7 @@ def ingest(
     from tasks.store.config import load_settings
 
     bank = Workspace.at(workspace)
-    loaded = load_paths(bank, load_settings(bank), paths or [bank.inbox], with_queries=not paths)
+    loaded = load_paths(bank, load_settings(bank), paths or [bank.inbox], not paths, institution)
     print_table(loaded.drop("message") if format is Format.TABLE else loaded, format)
     for row in loaded.drop_nulls("message").iter_rows(named=True):
         if row["result"] != "refused":

@@ -32,6 +32,7 @@ def run(
     compare_with: Annotated[
         str | None, typer.Option(metavar="RUN", help="The run to explain changes against.")
     ] = None,
+    institution: common.InstitutionOption = None,
     workspace: common.WorkspaceOption = None,
     format: common.FormatOption = common.Format.TABLE,
 ) -> None:
@@ -44,6 +45,7 @@ def run(
         force=force,
         compare_with=compare_with,
         expect_fresh=fail_on_stale,
+        institution=institution,
     )
     from tasks.report.limits import breaches
     from tasks.runtime.trouble import stale_feeds

@@ -45,6 +45,8 @@ class Source(Strict):
     """Leave these files alone."""
     sheet: str | None = None
     """The Excel sheet. Needed where several hold data; write one entry for each."""
+    institution: str | None = Field(default=None, pattern=r"^\d+$")
+    """The RSSD id or charter number to take out of bulk call reports, as `--institution` does."""
     header: bool = True
     """False for a file with no header row: `columns` then gives positions, counted from 1."""
     columns: dict[str, PositiveInt | str | None] = {}

@@ -66,12 +66,13 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
         batches = chain((with_terms(batch, positions, currency) for batch in held), others)
         contracts, undrawn = _write(path, batches)
         payments = query(connection, "open_schedules", as_of=run.as_of)
+        filed = records.filed_income(fx)
     lines = add_up(undrawn, fx, lines) if undrawn.height else lines
     warn_of_unused_terms(draft, set(lines["product"]))
     capital = tier1_capital(draft, lines)
     check_schedules(contracts, payments, draft)
     contracts = with_schedules(contracts, payments)
-    income = ledger.income(fx) if ledger else None
+    income = ledger.income(fx) if ledger else filed
     explain_costs(settings.optimisation, income, currency, draft)
     book = Book(run.as_of, currency, contracts, fx, capital, settings.products, draft, income)
     outcome = _outcome(book, lines) + _ledger_outcome(made.tie_out, income)
@@ -89,13 +90,13 @@ def _ledger(records: Records, draft: Draft, settings: LedgerSettings) -> Ledger 
 
 
 def _ledger_outcome(tie_out: pl.DataFrame | None, income: Income | None) -> Outcome:
-    if tie_out is None:
-        return Outcome("book")
-    tables = checked(tie_out=tie_out)
+    tables = {} if tie_out is None else checked(tie_out=tie_out)
     if income:
         year = income.a_year()
         rows = [(n, income.months, getattr(income, n), getattr(year, n)) for n in INCOME_LINES]
         tables |= checked(ledger_income=rows)
+    if tie_out is None:
+        return Outcome("book", tables)
     apart = float(tie_out["difference"].abs().sum())
     headline = Headline("ledger_difference", "Contracts apart from the ledger", apart, "amount")
     return Outcome("book", tables, headlines=(headline,))

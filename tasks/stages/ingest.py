@@ -14,6 +14,7 @@ from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.settings.ingest import IngestSettings, Source
 from schemas.tables import checked
+from tasks.inputs.readers.call_report import CALL_REPORT
 from tasks.inputs.readers.sources import matches
 from tasks.store.loads import Load, all_loads
 from tasks.store.warehouse import connect
@@ -121,13 +122,19 @@ def _late(
 
 
 def _noted(notes: pl.DataFrame, loads: list[Load]) -> Iterator[Finding]:
-    """What was noticed in reading. Said once however many nights' files it is true of."""
+    """What was noticed in reading. Said once however many nights' files it is true of.
+
+    Of call reports, only the one that the book rests on is spoken of.
+    """
     by_id = {load.load_id: load for load in loads}
     newest = {load.source: load for load in loads}
+    filed = [by_id[n] for n in notes.filter(check=CALL_REPORT)["load_id"] if n in by_id]
+    in_force = max(filed, key=lambda load: (load.last_date, load.load_id), default=None)
     files: dict[tuple[str, Any, str], list[str]] = {}
     for load_id, check, severity, message in notes.iter_rows():
         load = by_id.get(load_id)
-        if load and (severity == "warning" or load is newest[load.source]):
+        is_said = load and (severity == "warning" or load is newest[load.source])
+        if load and (load is in_force if check == CALL_REPORT else is_said):
             remark = message.removeprefix(f"{load.file}: ")
             files.setdefault((check, severity, remark), []).append(load.file)
     for (check, severity, remark), names in files.items():

@@ -1,6 +1,6 @@
 """The warehouse as it stood on a date, for every stage that reads the bank's history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from almanac.book import Book
 from almanac.book.history import daily_totals
+from almanac.book.ledger import INCOME_LINES, Income
 from almanac.errors import MissingDataError
 from almanac.queries import query
 from almanac.settings.book import BookSettings
@@ -38,6 +39,12 @@ class Records:
         accounts = accounts.with_row_index("number")
         self.connection.register("accounts", accounts)
         return accounts
+
+    def filed_income(self, fx: Mapping[str, float]) -> Income | None:
+        """The year's income so far, as the call report in force states it."""
+        for filed in query(self.connection, "latest_filing", as_of=self.as_of).to_dicts():
+            return Income(filed["months"], *(filed[line] * fx["USD"] for line in INCOME_LINES))
+        return None
 
     def loan_tape(self) -> pl.DataFrame:
         """The loans granted up to the date, with nothing that was learnt after it."""

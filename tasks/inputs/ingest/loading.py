@@ -1,5 +1,7 @@
 """Loads files and folders: each file once, and each in a transaction of its own."""
 
+import hashlib
+import json
 import logging
 from collections import Counter
 from collections.abc import Iterable
@@ -15,8 +17,11 @@ from schemas.inputs import SNAPSHOTS
 from schemas.settings import Settings
 from schemas.settings.ingest import Source
 from schemas.workspace import Workspace
+from tasks.inputs.ingest import filings
 from tasks.inputs.ingest.storing import remove, store
+from tasks.inputs.readers.call_report import NotFiledError
 from tasks.inputs.readers.files import OpenFile, open_file
+from tasks.inputs.readers.filings.downloads import bulk_form
 from tasks.inputs.readers.finding import Found, find_files, find_queries
 from tasks.inputs.readers.grid import UnknownKindError
 from tasks.inputs.readers.sources import dates_in_name, source_name
@@ -35,14 +40,17 @@ log = logging.getLogger(__name__)
 
 
 def load_files(
-    workspace: Workspace, settings: Settings, paths: Iterable[Path | str] = ()
+    workspace: Workspace,
+    settings: Settings,
+    paths: Iterable[Path | str] = (),
+    institution: str | None = None,
 ) -> pl.DataFrame:
     """Loads the inbox, the paths and the queries, and says what became of each file.
 
     A file that cannot be read does not hold back the others, but raises once they are in.
     """
     inbox = [workspace.inbox] if workspace.inbox.is_dir() else []
-    loaded = load_paths(workspace, settings, [*inbox, *paths], with_queries=True)
+    loaded = load_paths(workspace, settings, [*inbox, *paths], True, institution)
     raise_if_refused(loaded)
     return loaded
 
@@ -52,34 +60,44 @@ def load_paths(
     settings: Settings,
     paths: Iterable[Path | str],
     with_queries: bool = False,
+    institution: str | None = None,
 ) -> pl.DataFrame:
-    """Loads only the paths. A file that cannot be read is a row whose result is `refused`."""
+    """Loads only the paths. A file that cannot be read is a row whose result is `refused`.
+
+    `institution` is the one to take out of bulk call reports. Later loads remember it.
+    """
     files = find_files(workspace, paths) + (find_queries(settings) if with_queries else [])
-    if not files:
+    if not files and not institution:
         return pl.DataFrame(schema=LOADED)
     with connect(workspace, write=True) as connection:
-        loader = _Loader(connection, settings)
+        loader = _Loader(connection, settings, institution)
         rows = [row for found in files for row in loader.attempt_each_entry(found)]
+        filings.finish_loading(connection, settings, institution, rows)
     return pl.DataFrame(rows, schema=LOADED)
 
 
 def raise_if_refused(loaded: pl.DataFrame) -> None:
     refusals = loaded.filter(result="refused")["message"]
     if len(refusals):
-        raise InputError("\n\n".join(refusals))
+        raise InputError("\n\n".join(dict.fromkeys(refusals)))
 
 
-def _hash(path: Path, file: str) -> str:
+def _hash(paths: list[Path], file: str) -> str:
     try:
-        return file_hash(path)
+        hashes = list(map(file_hash, paths))
+        return hashlib.sha256("".join(hashes).encode()).hexdigest() if hashes[1:] else hashes[0]
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}.") from None
 
 
 class _Loader:
-    def __init__(self, connection: DuckDBPyConnection, settings: Settings) -> None:
+    def __init__(
+        self, connection: DuckDBPyConnection, settings: Settings, institution: str | None
+    ) -> None:
         self._connection, self._settings = connection, settings
         self._loads = all_loads(connection)
+        self._institution = institution
+        self._earlier_institution = filings.chosen_institution(self._loads)
 
     def attempt_each_entry(self, found: Found) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = []
@@ -111,6 +129,9 @@ class _Loader:
             return {"result": "skipped", "message": f"{found.file} is still being written."}
         try:
             return self._load(found, entry, part)
+        except NotFiledError as error:
+            is_mistaken = found.named and not bulk_form(found.path)
+            return {"result": "refused" if is_mistaken else "ignored", "message": str(error)}
         except InputError as error:
             was_loaded = any((x.file, x.status) == (found.file, "live") for x in self._loads)
             is_expected = found.named or entry.kind or entry.columns or was_loaded
@@ -121,16 +142,19 @@ class _Loader:
 
     def _load(self, found: Found, entry: Source, part: int) -> dict[str, Any]:
         stamp = found.stamp
+        chosen = self._institution or entry.institution or self._earlier_institution
+        entry, codes = filings.filing_entry(found, entry, chosen, self._settings)
         reading = entry.model_dump_json(
             exclude={"files", "on_change", "every_days"}, exclude_defaults=True
         )
+        reading = json.dumps(json.loads(reading) | codes) if codes else reading
         seen = [
             x.sha256 for x in self._loads if stamp and (x.file, x.file_stamp) == (found.file, stamp)
         ]
         if seen and (known := self._known(found, entry, part, seen[0], reading)):
             return known
         with found.on_disk(self._settings) as path:
-            sha256 = seen[0] if seen else _hash(path, found.file)
+            sha256 = seen[0] if seen else _hash(found.parts or [path], found.file)
             if known := self._known(found, entry, part, sha256, reading):
                 return known
             opened = open_file(path, found.file, entry, self._settings)

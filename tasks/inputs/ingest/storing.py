@@ -14,7 +14,9 @@ from schemas.inputs import AMOUNT_COLUMN, KEYS, SNAPSHOTS
 from schemas.settings.ingest import Source
 from tasks.inputs.ingest import overlap, versions
 from tasks.inputs.ingest.copies import LIKENESS
+from tasks.inputs.ingest.filings import keep_filing
 from tasks.inputs.ingest.snapshots import snapshot_source
+from tasks.inputs.readers.call_report import CallReport
 from tasks.inputs.readers.files import OpenFile, repeated_ids
 from tasks.inputs.readers.grid import Notes, ahead, to_set
 from tasks.inputs.readers.sources import place
@@ -35,6 +37,8 @@ def store(
 ) -> None:
     """Fills in `load`'s counts, and leaves every row counted once."""
     notes = opened.notes
+    if isinstance(opened, CallReport):
+        keep_filing(connection, load, opened)
     repeats = _insert_rows(connection, load, opened)
     if load.kind in SNAPSHOTS and load.rows_valid and not opened.source:
         source = snapshot_source(connection, load, live, entry, notes)

@@ -4,8 +4,10 @@ from pathlib import Path, PurePath
 
 from almanac.errors import InputError
 from schemas.workspace import Workspace
+from tasks.inputs.ingest import filings
 from tasks.inputs.ingest.storing import remove
 from tasks.inputs.readers.finding import name_in
+from tasks.store.config import load_settings
 from tasks.store.loads import Load, all_loads
 from tasks.store.warehouse import connect, transaction
 
@@ -19,6 +21,8 @@ def withdraw_load(workspace: Workspace, which: str | int, reason: str | None = N
         load = _find(workspace, loads, str(which))
         others = [other for other in loads if other.status == "live" and other is not load]
         remove(connection, load, others, reason=reason)
+        if filings.are_rates_stale(connection):
+            filings.rate_filings(connection, load_settings(workspace))
     return load
 
 

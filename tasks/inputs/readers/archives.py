@@ -1,6 +1,5 @@
 """A zip archive is a folder: its files are read one at a time, from a scratch copy."""
 
-import re
 import shutil
 import tempfile
 import zipfile
@@ -11,10 +10,9 @@ from pathlib import Path, PurePosixPath
 
 from almanac.errors import InputError
 from schemas.settings.ingest import IngestSettings
+from tasks.inputs.readers.filings.downloads import form_of
 from tasks.inputs.readers.grid import check_packing, check_unpacked
 
-_BULK_FILING = re.compile(r"(?i)FFIEC CDR |FS220")
-"""The supervisors' archives of every institution's filing, which are no bank's own exports."""
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -30,7 +28,7 @@ def members(path: Path) -> dict[Path, str]:
             names = [member.filename for member in archive.infolist() if not member.is_dir()]
     except _DAMAGE:
         return {}
-    if any(map(_BULK_FILING.match, names)):
+    if any(map(form_of, names)):  # A supervisor's bulk download is read whole.
         return {}
     parts = {name: PurePosixPath(name.replace("\\", "/").lstrip("/")).parts for name in names}
     return {

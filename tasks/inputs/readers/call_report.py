@@ -1,99 +1,116 @@
-"""Reads a US bank's call report, as the FFIEC publishes it in an .SDF file."""
+"""Opens one institution's call report, alone in its file or out of a bulk download."""
 
-import re
-from datetime import date
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from almanac import formatting as fmt
 from almanac.errors import InputError
-from schemas.call_report import CallReportItems
+from schemas.inputs import dtypes
 from schemas.settings import Settings
-from tasks.inputs import DATA
-from tasks.inputs.readers.call_report_pools import Filing, pooled_positions
-from tasks.inputs.readers.grid import Notes
-from tasks.inputs.readers.text import BLOCK_BYTES, TextFile
-from tasks.store.config import read_model
+from schemas.settings.ingest import Kind
+from tasks.inputs.readers.filings import Filings, pooled
+from tasks.inputs.readers.filings.bulk import read_bulk
+from tasks.inputs.readers.filings.downloads import bulk_form
+from tasks.inputs.readers.filings.forms import (
+    ID_NAMES,
+    Form,
+    codes_in,
+    filed_as,
+    form_items,
+    institution_id,
+    wanted_codes,
+)
+from tasks.inputs.readers.filings.sdf import is_sdf, read_sdf
+from tasks.inputs.readers.grid import Cells, Notes, UnknownKindError
+from tasks.inputs.readers.validation import Batch, Faults
 
-__all__ = ["is_call_report", "read_call_report"]
+__all__ = ["CallReport", "NotFiledError", "is_call_report", "open_call_report"]
 
-BUILT_IN_ITEMS = DATA / "call_report.yaml"
-_HEADER = re.compile(r'call date"?([;,\t|])\W*bank rssd identifier\W+mdrm #', re.IGNORECASE)
-_NO_AMOUNT = re.compile(r"|CONF|N/?[AR]", re.IGNORECASE)
+CALL_REPORT = "call_report"
+"""The source of a filing's positions, and the check of its notes."""
+CHOOSE_ONE = "Choose one with --institution"
+
+
+class NotFiledError(InputError):
+    """The file has no filing of the chosen institution, which may not have existed then."""
+
+
+@dataclass
+class CallReport:
+    """One institution's filing, as pooled positions."""
+
+    form: Form
+    filed: pl.DataFrame
+    """Its items."""
+    filings: Filings
+    lines: dict[str, int]
+    """The line of each item, where they have lines of their own."""
+    notes: Notes
+    source: str | None = CALL_REPORT
+    kind: Kind = "positions"
+    headings: Sequence[str] = ()
+
+    def batches(self) -> Iterator[Batch]:
+        held = self.filings.positions()
+        lines = {product: self.line(pool.balance) for _, product, pool in self.filings.items.pools}
+        rows = held.select(
+            *(
+                (pl.col(name) if name in held.columns else pl.lit(None)).cast(dtype).alias(name)
+                for name, dtype in dtypes(self.kind).items()
+            ),
+            line=pl.col("product").replace_strict(lines, return_dtype=pl.Int64),
+        )
+        texts = rows.with_columns(pl.exclude("line").cast(pl.String), fault=pl.lit(None, pl.String))
+        faults = Faults(texts, {})
+        faults.validate(self.kind, rows)
+        yield faults.split(self.kind, rows, Cells(texts, True), pl.Series(dtype=pl.Int64))
+
+    def line(self, amount: str) -> int:
+        """That of the first item of a sum, else the filing's own."""
+        names = (name for code in codes_in(amount) for name in filed_as(code))
+        return next(filter(None, map(self.lines.get, names)), self.filed["line"][0])
 
 
 def is_call_report(path: Path) -> bool:
-    """Whether a file is named as a call report, or starts as one."""
-    if ".sdf" in map(str.lower, path.suffixes):
-        return True
-    with path.open("rb") as file:
-        return bool(_HEADER.search(file.read(100).replace(b"\0", b"").decode("latin-1")))
+    return path.is_file() and (bool(bulk_form(path)) or is_sdf(path))
 
 
-def read_call_report(path: Path, settings: Settings, notes: Notes | None = None) -> pl.DataFrame:
-    """Pooled positions in dollars that add up to the reported assets, with the `line` of each."""
-    notes = notes or Notes(path.name)
-    items = read_model(settings.book.call_report_items or BUILT_IN_ITEMS, CallReportItems)
-    blocks = TextFile(path, None, settings.ingest, notes).blocks(BLOCK_BYTES)
-    filing = _parse(b"".join(block for block, _ in blocks).decode(), notes.file)
-    _check_whole(filing, items)
-    if filing.as_of < items.applies_from:
-        message = (
-            f"the item codes are those in use from {items.applies_from}; some pools may be off."
+def open_call_report(
+    path: Path, institution: str | None, settings: Settings, notes: Notes
+) -> CallReport:
+    """Reads the filing, or refuses one that gives no book."""
+    bulk, wanted = bulk_form(path), institution and institution_id(institution)
+    form, lines = bulk or "ffiec", dict[str, int]()
+    items, number = form_items(form, settings), ID_NAMES[form]
+    if not bulk:
+        filed, lines = read_sdf(path, wanted_codes(items), settings.ingest, notes)
+    elif not wanted:
+        raise UnknownKindError(
+            f"{notes.file} holds the filings of many institutions. {CHOOSE_ONE} and its {number}."
         )
-        notes.add("call_report", "warning", message)
-    for amount, remark in items.not_modelled.items():
-        if thousands := filing.amount(amount):
-            notes.add("call_report", "warning", f"{fmt.amount(1000 * thousands, 'USD')} {remark}.")
-    notes.add(
-        "call_report",
-        "info",
-        "positions are pools, spread evenly over each reported maturity bucket, at the year's "
-        "income over the average balance. Those rates lag the market when it moves.",
+    else:
+        filed = read_bulk(path, notes.file, form, wanted_codes(items), settings.ingest, wanted)
+    if wanted and wanted not in filed["institution"]:
+        raise NotFiledError(f"{notes.file} has no filing under the {number} {wanted}.")
+    for fault in filed["fault"].drop_nulls():
+        raise InputError(fault)
+    report = CallReport(form, filed, pooled(filed, items), lines, notes)
+    for message, item in report.filings.findings.filter(severity="fault")["message", "item"].rows():
+        where = f", line {report.line(item)}" if item and lines else ""
+        raise InputError(f"{notes.file}{where}: {message}")
+    note_findings(report.filings, form, filed["as_of"].max(), notes)
+    return report
+
+
+def note_findings(filings: Filings, form: Form, as_of: object, notes: Notes) -> None:
+    """What a reader should know of the one institution's filing of a date."""
+    name, number = filings.summary.filter(as_of=as_of)["name", "institution"].row(0)
+    message = (
+        f"is the filing of {name or 'the institution'}, {ID_NAMES[form]} {number}. Positions are "
+        "pools, spread evenly over each maturity bucket, at income over the average balance."
     )
-    return pooled_positions(filing, items, notes)
-
-
-def _parse(text: str, file: str) -> Filing:
-    header, *lines = text.split("\n")
-    found = _HEADER.search(header)
-    if not found:
-        raise InputError(
-            f"{file}, line 1: this is not a call report, which starts "
-            '"Call Date;Bank RSSD Identifier;MDRM #;Value". Download it in the SDF format.'
-        )
-    filings, values = set(), {}
-    for number, line in enumerate(lines, start=2):
-        cells = [cell.strip('" \r') for cell in line.split(found[1])]
-        if len(cells) < 3 or not re.fullmatch(r"R\w{7}", cells[2], re.IGNORECASE):
-            continue  # A text item, such as the bank's narrative, which may run over several lines.
-        if len(cells) < 5:
-            raise InputError(f"{file}, line {number}: the item is cut short. Download it again.")
-        day, bank, code, value = cells[:4]
-        filings.add((day, bank))
-        if not _NO_AMOUNT.fullmatch(value):
-            values[code.upper()] = (value, number)
-    if len(filings) != 1:
-        raise InputError(
-            f"{file} holds {len(filings)} filings. Give one bank and one quarter in each file."
-        )
-    day, _ = filings.pop()
-    try:
-        return Filing(file, date.fromisoformat(day), values)
-    except ValueError:
-        raise InputError(f'{file}, column "Call Date": {day} is not a date as YYYYMMDD.') from None
-
-
-def _check_whole(filing: Filing, items: CallReportItems) -> None:
-    if missing := [code for code in items.required if filing.find(code) is None]:
-        raise InputError(
-            f"{filing.file} lacks {', '.join(missing)}, which every call report has. "
-            "It may be cut short: download it again."
-        )
-    assets, funding = filing.amount(items.assets), filing.amount(items.liabilities_and_equity)
-    if abs(assets - funding) > filing.ROUNDING_THOUSANDS:
-        raise InputError(
-            f"{filing.file}, line {filing.line(items.assets)}: assets are {assets:,.0f} thousand, "
-            f"but liabilities and equity are {funding:,.0f} thousand. Download the report again."
-        )
+    notes.add(CALL_REPORT, "info", message)
+    for severity, message in filings.findings.filter(as_of=as_of)["severity", "message"].rows():
+        notes.add(CALL_REPORT, "info" if severity == "info" else "warning", message)

@@ -15,15 +15,15 @@ from schemas.settings import Settings
 from schemas.settings.ingest import Kind, Source
 from tasks.inputs.readers import layout as layouts
 from tasks.inputs.readers.by_values import with_values_heard
-from tasks.inputs.readers.call_report import is_call_report, read_call_report
+from tasks.inputs.readers.call_report import is_call_report, open_call_report
 from tasks.inputs.readers.doubts import refuse_doubts
 from tasks.inputs.readers.draft import cannot_place
 from tasks.inputs.readers.finding import Found, find_one
-from tasks.inputs.readers.grid import Cells, Notes
+from tasks.inputs.readers.grid import Notes
 from tasks.inputs.readers.layout_notes import note_layout
 from tasks.inputs.readers.opening import open_grids
 from tasks.inputs.readers.reading import Reading
-from tasks.inputs.readers.validation import Batch, Faults
+from tasks.inputs.readers.validation import Batch
 
 _LISTED_FAULTS = 10
 
@@ -79,14 +79,17 @@ def describe_fault(file: str, row: dict[str, object]) -> str:
 
 
 def read_file(
-    path: Path | str, settings: Settings, kind: str | None = None, sheet: str | None = None
+    path: Path | str,
+    settings: Settings,
+    kind: str | None = None,
+    sheet: str | None = None,
+    institution: str | None = None,
 ) -> FileRows:
     """Reads and validates a whole file, and stores nothing."""
     found = find_one(path, settings)
     entry = max(found.entries(settings), key=lambda one: (one.sheet == sheet, one.kind == kind))
-    return read_found(
-        found, entry.model_copy(update={"sheet": sheet or entry.sheet}), settings, kind
-    )
+    chosen = {"sheet": sheet or entry.sheet, "institution": institution or entry.institution}
+    return read_found(found, entry.model_copy(update=chosen), settings, kind)
 
 
 def read_found(found: Found, entry: Source, settings: Settings, kind: str | None) -> FileRows:
@@ -121,9 +124,9 @@ def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenF
     """Places a file and decides its formats, or refuses it. `file` is its name in messages."""
     notes = Notes(file)
     layouts.check_entry(file, entry)
-    grids = open_grids(path, entry, settings.ingest, notes)
     if is_call_report(path):
-        return _CallReport(path, settings, notes)
+        return open_call_report(path, entry.institution, settings, notes)
+    grids = open_grids(path, entry, settings.ingest, notes)
     stem = path.name.removesuffix(".gz").rsplit(".", 1)[0]
     options = {sheet: layouts.candidates(grid.head, entry, stem) for sheet, grid in grids.items()}
     placed = [sheet for sheet, found in options.items() if layouts.fits(found[0])]
@@ -142,29 +145,3 @@ def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenF
     refuse_doubts(file, grid.head, layout)
     note_layout(layout, notes)
     return Reading(grid, layout, notes, path)
-
-
-@dataclass
-class _CallReport:
-    """An FFIEC call report, as pooled positions."""
-
-    path: Path
-    settings: Settings
-    notes: Notes
-    source: str | None = "call_report"
-    kind: Kind = "positions"
-    headings: Sequence[str] = ()
-
-    def batches(self) -> Iterator[Batch]:
-        pools = read_call_report(self.path, self.settings, self.notes)
-        rows = pools.select(
-            *(
-                (pl.col(name) if name in pools.columns else pl.lit(None)).cast(dtype).alias(name)
-                for name, dtype in dtypes(self.kind).items()
-            ),
-            pl.col("line").cast(pl.Int64),
-        )
-        texts = rows.with_columns(pl.exclude("line").cast(pl.String), fault=pl.lit(None, pl.String))
-        faults = Faults(texts, {})
-        faults.validate(self.kind, rows)
-        yield faults.split(self.kind, rows, Cells(texts, True), pl.Series(dtype=pl.Int64))

@@ -11,6 +11,7 @@ from schemas.settings import Settings
 from schemas.settings.ingest import Source
 from schemas.workspace import Workspace
 from tasks.inputs.readers import archives, database
+from tasks.inputs.readers.filings import downloads
 from tasks.inputs.readers.sources import entries_for
 
 _OUTPUTS = re.compile(r"results|reports|ml(flow|runs|artifacts).*|prefect.*|warehouse\..*")
@@ -35,8 +36,13 @@ class Found:
         """Changes when the content may have. Empty where only reading it tells."""
         if self.query:
             return ""
-        status = (self.archive or self.path).stat()
-        return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        statuses = (path.stat() for path in self.parts or [self.archive or self.path])
+        return " ".join(f"{x.st_size} {x.st_mtime_ns} {x.st_ctime_ns}" for x in statuses)
+
+    @property
+    def parts(self) -> list[Path]:
+        """All the files of the unzipped bulk download that this one stands for, if it does."""
+        return [] if self.archive else downloads.unzipped(self.path)
 
     def entries(self, settings: Settings) -> list[Source]:
         if not self.query:
@@ -71,7 +77,11 @@ def find_files(workspace: Workspace, paths: Iterable[Path | str]) -> list[Found]
             for one in inner or [file]:
                 named = path.is_file() and len(inner) <= 1
                 found[one] = Found(one, name_in(workspace, one), named, file if inner else None)
-    return list(found.values())
+    named = any(one.named for one in found.values())
+    return [
+        found.get(path) or Found(path, name_in(workspace, path), named)
+        for path in downloads.one_a_quarter(found)
+    ]
 
 
 def find_queries(settings: Settings) -> list[Found]:

@@ -7,6 +7,7 @@ import polars as pl
 
 from almanac.errors import InputError
 from schemas.settings import Settings
+from tasks.inputs.readers.call_report import NotFiledError
 from tasks.inputs.readers.draft import UnplacedError, to_paste
 from tasks.inputs.readers.files import FileRows, read_found
 from tasks.inputs.readers.finding import Found
@@ -30,10 +31,12 @@ class Checked:
         return "refused" not in self.files["result"] and not self.files["rows_rejected"].sum()
 
 
-def check_files(files: list[Found], settings: Settings, kind: str | None = None) -> Checked:
+def check_files(
+    files: list[Found], settings: Settings, kind: str | None = None, institution: str | None = None
+) -> Checked:
     rows: list[tuple[object, ...]] = []
     messages, drafts = [], []
-    for found, read in _read_each(files, settings, kind):
+    for found, read in _read_each(files, settings, kind, institution):
         if isinstance(read, FileRows):
             warnings = [one.message for one in read.findings if one.severity == "warning"]
             counts = read.rows.height, read.rejected.height, len(warnings)
@@ -51,14 +54,17 @@ def check_files(files: list[Found], settings: Settings, kind: str | None = None)
 
 
 def _read_each(
-    files: list[Found], settings: Settings, kind: str | None
+    files: list[Found], settings: Settings, kind: str | None, institution: str | None
 ) -> Iterator[tuple[Found, FileRows | InputError | None]]:
     for found in files:
         for entry in found.entries(settings):
             if entry.skip or found.is_document or found.is_unfinished:
                 yield found, None
                 continue
+            chosen = entry.model_copy(update={"institution": institution or entry.institution})
             try:
-                yield found, read_found(found, entry, settings, kind)
+                yield found, read_found(found, chosen, settings, kind)
+            except NotFiledError:
+                yield found, None
             except InputError as error:
                 yield found, error

@@ -94,8 +94,8 @@ class Workbook:
                         self._check_extent(sheet.read(4000).decode(errors="ignore"))
         if not any(m.filename.startswith(("xl/", "content.xml")) for m in members):
             raise UnknownKindError(
-                f"{self.file} is a zip archive that is empty, nested, not named .zip, or of bulk "
-                "filings. Unpack the files to load."
+                f"{self.file} is a zip archive that is empty, nested or not named .zip. "
+                "Unpack the files to load."
             )
         size_bytes = sum(member.file_size for member in members)
         check_unpacked(self.file, size_bytes, self.limits, "max_workbook_mb")

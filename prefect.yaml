@@ -37,6 +37,7 @@ deployments:
   - {<<: *on_demand, entrypoint: flows.ingest.ingest}
   - {<<: *on_demand, entrypoint: flows.backfill.backfill}
   - {<<: *on_demand, entrypoint: flows.what_if.what_if}
+  - {<<: *on_demand, entrypoint: flows.earnings.earnings}
   - {<<: *on_demand, entrypoint: flows.optimize.optimize}
   - {<<: *on_demand, entrypoint: flows.plan_funding.plan_funding}
   - {<<: *on_demand, entrypoint: flows.forecast.forecast}

@@ -9,11 +9,15 @@ from tasks.runtime.step import attempt_with_result, step
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.deposits import estimate_deposits
+from tasks.stages.earnings import price_business
 from tasks.stages.ingest import review_loads
 
 
 def measure(
-    run: Run, loads: Outcome | None = None, trades: pl.DataFrame | None = None
+    run: Run,
+    loads: Outcome | None = None,
+    trades: pl.DataFrame | None = None,
+    at_risk: bool = False,
 ) -> tuple[rate_risk.Measured, list[Outcome]]:
     """Measures the book. A failure here stops the run, since all else rests on these figures."""
     loads = loads or step(review_loads)(run, None)
@@ -21,9 +25,11 @@ def measure(
     estimates, deposits = attempt_with_result("deposits", estimate_deposits, run, book)
     context, market = step(rate_risk.load_context)(run, book, estimates)
     context, spreads = step(rate_risk.calibrate_spreads)(run, book, context, trades)
+    context, pricing = step(price_business)(run, book, context, trades)
+    months = run.settings.earnings.horizon_months
     if run.settings.operations.dask_scheduler:
-        ladder = project_on_cluster(book, context, run.settings.operations)
+        made = project_on_cluster(book, context, run.settings.operations, months, at_risk)
     else:
-        ladder = step(rate_risk.project)(book, context)
-    measured, risk = step(rate_risk.measure)(book, context, ladder)
-    return measured, [loads, balances, deposits, market, spreads, risk]
+        made = step(rate_risk.project)(book, context, months, at_risk)
+    measured, risk = step(rate_risk.measure)(book, context, made)
+    return measured, [loads, balances, deposits, market, spreads, pricing, risk]

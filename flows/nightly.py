@@ -18,6 +18,7 @@ from tasks.runtime.step import attempt, attempt_with_result, step
 from tasks.stages import rate_risk
 from tasks.stages.changes import explain_changes
 from tasks.stages.damage import look_for_damage
+from tasks.stages.earnings import price_transfers, simulate_earnings
 from tasks.stages.forecast import forecast_bank
 from tasks.stages.freshness import check_freshness
 from tasks.stages.funding import plan_funding
@@ -75,7 +76,7 @@ def nightly(
             if same:
                 outcomes = [loads, *step(reuse_outcomes)(same, run.folder)]
             else:
-                measured, outcomes = measure(run, loads)
+                measured, outcomes = measure(run, loads, at_risk=True)
                 outcomes += agenda(run, measured, compare_with)
             limits = step(check_limits)(run.settings.limits, outcomes)
             results = finish(run, [*outcomes, limits], (), same, notifier if notify else None)
@@ -96,6 +97,8 @@ def agenda(
         attempt("history", describe_history, run, measured.book),
         attempt("securities", value_securities, measured),
         attempt("liquidity", measure_liquidity, run, measured),
+        attempt("earnings", simulate_earnings, run, measured, outlook),
+        attempt("transfer_prices", price_transfers, run, measured),
         attempt("stress", stress_bank, run, measured),
         forecasts,
         attempt("proposals", propose, run, measured),

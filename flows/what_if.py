@@ -40,7 +40,7 @@ def what_if(
     with start("what-if", workspace, published.as_of) as usual:
         case = step(suppose)(usual.settings, published, changes or [], settings, trades)
         run = replace(usual, settings=case.settings)
-        measured, outcomes = measure(run, trades=case.trades)
+        measured, outcomes = measure(run, trades=case.trades, at_risk=True)
         outcomes += agenda(run, measured, published.run_id, case.trades)
         outcomes.append(step(check_limits)(run.settings.limits, outcomes))
         outcomes.append(step(compare)(case, published, measured.book, outcomes))

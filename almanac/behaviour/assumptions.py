@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import inf
 from typing import Any
 
 import polars as pl
@@ -18,6 +17,8 @@ from almanac.rules.rate_risk import Caps, Rules
 from almanac.settings.products import STANDARD_PRODUCTS, Product, Products, product_terms
 from almanac.settings.rate_risk import BehaviourTerms, RateRiskSettings, SCurve
 
+LONGEST_MEASURED_YEARS = 10.0
+_FREE = r"non ?interest|interest free|nib"
 _ON_CALL = ("stable_share_pct", "average_life_years", "pass_through_pct")
 _OPTIONS = {"loan": "prepayment_pct", "deposit": "early_redemption_pct"}
 _SPEEDS = ("prepayment_pct", "prepayment_psa", "prepayment_curve")
@@ -53,6 +54,7 @@ def applied_behaviour(
             on_call=(pl.col("kind") == "open").any(),
             dated=pl.col("kind").is_in(["fixed", "floating"]).any(),
             fixed=(pl.col("kind") == "fixed").any(),
+            free=pl.col("at_zero").filter(pl.col("kind") == "open").all(),
         )
         .rows()
     )
@@ -61,12 +63,14 @@ def applied_behaviour(
     unset: dict[str, list[str]] = {key: [] for key in _OPTIONS.values()}
     by_name: dict[str, list[str]] = {"prepayment_curve": [], "has_value": []}
     has_swaps = bool((census["kind"] == "swap").any())
-    for product, product_class, on_call, dated, fixed in held:
+    for product, product_class, on_call, dated, fixed, free in held:
         terms = product_terms(products, product)
         stated = _stated(terms)
         estimate = _measured(estimates.get(product)) if product_class == "deposit" else {}
         named = _by_name(product, product_class, dated, terms, has_swaps)
         named = {} if dated and not fixed else named
+        if on_call and product_class == "deposit" and (free or mentions(product, _FREE)):
+            estimate |= {"pass_through_pct": 0.0}
         values = defaults.get(product_class, {}) | named | estimate | stated
         for key in named:
             by_name[key].append(product)
@@ -81,7 +85,7 @@ def applied_behaviour(
                 product, behaviour, guessed, None if terms.deposit_category else category, notes
             )
             source = "setting" if stated.keys() & set(_ON_CALL[:2]) else "default"
-            source = "measured" if estimate.keys() - stated.keys() else source
+            source = "measured" if estimate.keys() & {*_ON_CALL[:2]} - stated.keys() else source
             rows.append(_row(name, behaviour, values, source, category))
         ends_early = (stated | named).keys() & {*_SPEEDS, *unset}
         if dated and product_class in _OPTIONS and not ends_early:
@@ -149,13 +153,14 @@ def _note_names(by_name: dict[str, list[str]], notes: Notes) -> None:
 
 
 def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
-    """Money that never leaves has an endless life, which the supervisor's cap then cuts."""
+    """A few years of history cannot show that money stays for decades."""
     if estimate is None:
         return {}
-    life_years = inf if estimate.average_life_years is None else estimate.average_life_years
+    life_years = estimate.average_life_years
+    life_years = LONGEST_MEASURED_YEARS if life_years is None else life_years
     return {
         "stable_share_pct": estimate.stable_share_pct,
-        "average_life_years": max(life_years, 1 / 12),
+        "average_life_years": min(max(life_years, 1 / 12), LONGEST_MEASURED_YEARS),
     }
 
 
@@ -170,6 +175,8 @@ def _capped(values: dict[str, Any], caps: Caps | None) -> Behaviour:
         return Behaviour(**values)
     life_years = min(values["average_life_years"], caps.average_life_years)
     limited = {"average_life_years": life_years, "max_core_share_pct": caps.core_share_pct}
+    if life_years < values["average_life_years"]:
+        limited["own_life_years"] = values["average_life_years"]
     return Behaviour(**values | limited)
 
 
@@ -227,5 +234,6 @@ def _note_caps(rows: list[dict[str, Any]], notes: Notes) -> None:
                 notes.inform(
                     "deposit_cap",
                     f"The {words} of {row['product']} is held to the supervisor's cap of "
-                    f"{row[key]:g}{unit} for {row['deposit_category']} deposits.",
+                    f"{row[key]:g}{unit} for {row['deposit_category']} deposits, in the "
+                    "supervisory figures.",
                 )

@@ -1,5 +1,6 @@
 """What customers do that contracts do not say: prepay, redeem early, and leave money on call."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import ClassVar
@@ -9,7 +10,9 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 from almanac.amounts import Floats
+from almanac.behaviour.prepayment import Cohort, curve_left, psa_left
 from almanac.dates import DAYS_A_YEAR, days_ahead
+from almanac.market.hull_white import Grid
 from almanac.market.shocks import Shock
 from almanac.settings.rate_risk import SCurve
 
@@ -42,13 +45,16 @@ class Behaviour(BaseModel):
     stable_share_pct: float = 0.0
     """The share of a balance without maturity that does not leave overnight."""
     average_life_years: float = 0.0
+    """Within the supervisor's cap."""
+    own_life_years: float | None = None
+    """The same before that cap, if it binds."""
     pass_through_pct: float = 100.0
     """The share of a move in market rates that reaches the rate of a balance without maturity."""
     max_core_share_pct: float = 100.0
     rate_floor_pct: float | None = None
     """The level below which a managed or renewed rate is not cut."""
     renewal_rate_pct: float | None = None
-    """Today's rate on new business, where it is not the product's average."""
+    """Today's rate on new business, where the bank has stated it."""
     discount_spread_bp: float = 0.0
     has_value: bool = True
 
@@ -57,6 +63,11 @@ class Behaviour(BaseModel):
         """The share that neither leaves nor reprices: stable x (1 - pass-through), capped."""
         core = self.stable_share_pct * (1 - self.pass_through_pct / 100)
         return min(core, self.max_core_share_pct)
+
+    def uncapped(self) -> "Behaviour":
+        """As the bank expects it, outside the supervisor's figures."""
+        life_years = self.own_life_years or self.average_life_years
+        return self.model_copy(update={"average_life_years": life_years, "max_core_share_pct": 100})
 
     def spread_discount(self, days: NDArray[np.int64]) -> Floats:
         """The spread discount factor, exp(-spread x t); 0 for a line that has no value."""
@@ -71,6 +82,22 @@ class Behaviour(BaseModel):
         survival = (1 - prepaid) ** (np.arange(length) / DAYS_A_YEAR)
         survival[1:] *= 1 - redeemed
         return survival
+
+    def unprepaid(
+        self, cohort: Cohort, shocks: Sequence[Shock], market_pct: Floats | None, years: Floats
+    ) -> Floats:
+        """The share left after each month's prepayments, on each scenario's own path.
+
+        Months end at `years`, from 0. `market_pct` is the mortgage rate at the start of each, or
+        None for floating rates, which gain nothing from refinancing.
+        """
+        if self.prepayment_curve and market_pct is not None:
+            scale = np.array([shock.curve_multiplier for shock in shocks])
+            return curve_left(self.prepayment_curve, cohort, market_pct, scale, Grid.still(), 0)[1]
+        speeds = np.array([shock.prepayment_multiplier for shock in shocks])
+        if self.prepayment_psa is not None:
+            return psa_left(self.prepayment_psa * speeds, cohort.age_months, len(years) - 1)
+        return (1 - np.minimum(self.prepayment_pct / 100 * speeds, 1))[:, None] ** years
 
     def run_off(self, as_of: date, first_day: int = 1) -> RunOff:
         """The volatile part goes on `first_day`; the rest in equal monthly parts.

@@ -8,7 +8,6 @@ from almanac.behaviour import Behaviour
 from almanac.behaviour.model import RunOff
 from almanac.cashflows.outlook import Group, Outlook
 from almanac.dates import DAYS_A_YEAR
-from almanac.market.indices import index_name
 
 c = pl.col
 
@@ -21,9 +20,10 @@ def rate_on_call() -> pl.Expr:
     return pl.when(idle).then(0.0).otherwise("rate_pct").fill_null(0.0)
 
 
-def run_off(group: Group, outlook: Outlook, contractual: bool) -> RunOff:
+def run_off(group: Group, outlook: Outlook, contractual: bool, capped: bool = True) -> RunOff:
     """Cash is in hand. Another balance that keeps to its contract leaves on the next day."""
     behaviour = Behaviour() if contractual else outlook.behaviour(group)
+    behaviour = behaviour if capped else behaviour.uncapped()
     return behaviour.run_off(outlook.context.as_of, 0 if group.product_class == "cash" else 1)
 
 
@@ -31,7 +31,7 @@ def unit_values(group: Group, outlook: Outlook, matured: bool, market: bool) -> 
     """By scenario, the value of a balance of 1 and of a year's interest of 1 on it."""
     days, flows = np.zeros(1, int), np.array([[1.0 * (group.side != "equity")], [0.0]])
     if group.kind == "open":
-        leaves = run_off(group, outlook, matured)
+        leaves = run_off(group, outlook, matured, capped=not market)
         days, flows = leaves.days, np.array([leaves.repricing, leaves.interest(leaves.repricing)])
     further = outlook.behaviour(group).spread_discount(days)
     if market:
@@ -47,12 +47,6 @@ def income(group: Group, outlook: Outlook, matured: bool, rows: pl.DataFrame) ->
     if group.kind == "undated":
         return np.full(len(outlook.shocks), balances @ rates_pct / 100 * years)
     behaviour = Behaviour() if matured else outlook.behaviour(group)
-    index = index_name(group.product, rows["index"][0])
     moves_pct = context.rate_moves_pct(group.currency, outlook.shocks)[:, 0]
-    moves_pct += [shock.index_move_pct(index) for shock in outlook.shocks]
-    bounds = rows.select(
-        pl.min_horizontal("rate_pct", c.floor_pct.fill_null(-np.inf)),
-        cap_pct=pl.when(c.cap_pct != 0).then(c.cap_pct.clip(c.rate_pct)).otherwise(np.inf),
-    )
     moved_pct = np.array([behaviour.moved_rate_pct(rates_pct, move) for move in moves_pct])
-    return (balances * moved_pct.clip(*bounds.to_numpy().T) / 100).sum(axis=1) * years
+    return (balances * moved_pct / 100).sum(axis=1) * years

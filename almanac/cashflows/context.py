@@ -9,12 +9,13 @@ from pydantic import BaseModel, ConfigDict
 
 from almanac.amounts import Floats
 from almanac.behaviour import Behaviour
+from almanac.behaviour.pricing import DepositPricing, NewBusiness
 from almanac.dates import DAYS_A_YEAR, days_ahead
 from almanac.errors import MissingDataError
 from almanac.market.curves import Curve
 from almanac.market.hull_white import RateModel
 from almanac.market.indices import MORTGAGE, MORTGAGE_BASIS_PCT, Index, find_index, named_index
-from almanac.market.shocks import Shock
+from almanac.market.shocks import CurvePath, Shock
 from almanac.rules.buckets import Scheme
 from almanac.rules.rate_risk import Rules, Sizes
 
@@ -53,6 +54,14 @@ class ValuationContext(BaseModel):
     """The share of an allowance that market value deducts. Spreads cover the other losses."""
     pools: tuple[str, ...] = ()
     """Products whose `fair_value` is known only in total. Their spread gives them that total."""
+    forward: bool = True
+    """Whether earnings follow the forward curve in the base case, or today's curve unchanged."""
+    paths: dict[str, dict[str, CurvePath]] = {}
+    """Further scenarios for earnings, by name and currency."""
+    new_business: dict[str, dict[str, NewBusiness]] = {}
+    """By product, then by `currency/kind/index`."""
+    deposit_pricing: dict[str, DepositPricing] = {}
+    """By `product/currency/class`. Others follow their pass-through at once."""
 
     @property
     def horizon_days(self) -> int:

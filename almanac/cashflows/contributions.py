@@ -82,9 +82,13 @@ def flows_by_contract(
         for rows, parcel in each_parcel(batch, context, outlook):
             sums[:, rows] += parcel.segment.sign * parcel.flows_within(inside, early)
         for group, matured, rows, (balance, yearly) in _balances(batch.lazy(), ["open"]):
-            run_off = balances.run_off(group, outlook(group.currency), matured or not early)
-            shares = run_off.principal, run_off.interest(run_off.principal), run_off.repricing
-            sums[:, rows] = (shares @ inside[run_off.days])[:, None] * [balance, yearly, balance]
+            own, capped = (
+                balances.run_off(group, outlook(group.currency), matured or not early, capped)
+                for capped in (False, True)
+            )
+            paid = (own.principal, own.interest(own.principal)) @ inside[own.days]
+            shares = np.append(paid, capped.repricing @ inside[capped.days])
+            sums[:, rows] = shares[:, None] * [balance, yearly, balance]
         dated = pl.when(c.kind.is_in(["fixed", "floating"])).then(c.balance - principal())
         undated = dated.otherwise(c.balance * (c.kind == "undated"))
         flows = dict(zip(("principal", "interest", "repricing"), sums, strict=True))

@@ -301,6 +301,8 @@ def _add_floating(
         known = margin * event.fraction if floats else first_lane(interest)
         fixed_part[event.day, KNOWN_INTEREST] += known
         fixed_part[event.day, REPRICING] += 0.0 if floats else first_lane(principal)
+        if event.day >= len(market.levels):  # Later rates are not asked for.
+            break
         if not event.resets:
             continue
         fixed = fixing(event, market)

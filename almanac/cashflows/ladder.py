@@ -35,7 +35,7 @@ AMOUNTS = {
     "repricing": "principal that is repaid or first resets on the day",
     "valued": "the flow that economic value discounts; on day 0, what calls and puts add to that",
     "slotted": "the flow that the standardised method discounts",
-    "income": "on a group's first row: what its contracts earn in the next twelve months",
+    "income": "on a group's first row: twelve months of its contracts' own coupons",
     "yearly_interest": "on a group's first row: balance times rate, today",
     "market_value": "on a group's first row: what its contracts would fetch",
 }
@@ -102,11 +102,12 @@ def _tasks(
         return segment, kernel_totals(segment, rows, encoded, own), {}
 
     def listed(parcel: Parcel) -> _Part:
-        premium, amortised = parcel.premiums()
-        flows, sign = parcel.adjustments(), parcel.segment.sign
+        flows, premium = (
+            parcel.adjustments(),
+            parcel.column("carrying_amount") - parcel.column("balance"),
+        )
         if premium.any():
-            flows["amortised"] = sign * amortised.sum(axis=1, keepdims=True)
-            flows["premium"] = np.full_like(flows["amortised"], sign * premium.sum())
+            flows["premium"] = np.full((1, 1), parcel.segment.sign * premium.sum())
         return parcel.segment, parcel.totals(), flows
 
     for segment in segments:
@@ -123,9 +124,7 @@ def _by_rate(batch: pl.DataFrame) -> pl.DataFrame:
     return (
         batch.lazy()
         .filter(pl.col("kind").is_in(["open", "undated"]))
-        .group_by(
-            *GROUP, "matured", "index", "floor_pct", "cap_pct", rate_pct=balances.rate_on_call()
-        )
+        .group_by(*GROUP, "matured", rate_pct=balances.rate_on_call())
         .agg(pl.col("balance"))
         .with_columns(pl.col("balance").list.sum())
         .collect()
@@ -181,21 +180,20 @@ def _undated(
     by_rate: pl.DataFrame, further: dict[Group, Flows], outlook: Outlooks
 ) -> Iterator[pl.DataFrame]:
     """Balances without payment dates; then premiums and discounts, which are never repaid."""
-    keys = (*GROUP, "matured", "index")
-    by_rate = by_rate.sort(*keys, "rate_pct", "floor_pct", "cap_pct")
+    keys = (*GROUP, "matured")
+    by_rate = by_rate.sort(*keys, "rate_pct")
     for key, rows in by_rate.group_by(keys, maintain_order=True):
         group = Group(*key[:5])
         priced = further[group].pop("market_value", np.zeros((1, 1)))[:, 0]
         yield from _balances(group, bool(key[5]), rows, priced, outlook(group.currency))
     for group, flows in further.items():
         if "premium" in flows:
-            own, premium = (
-                outlook(group.currency),
-                np.vstack([flows["premium"][:1], flows["premium"]]),
+            names = [CONTRACTUAL, *outlook(group.currency).names]
+            premium, undated = (
+                flows["premium"].repeat(len(names), 0),
+                group._replace(kind="undated"),
             )
-            first = {"income": -np.append(flows["amortised"][0], flows["amortised"])}
-            names, undated = [CONTRACTUAL, *own.names], group._replace(kind="undated")
-            yield _rows(undated, names, None, first, principal=premium, repricing=premium)
+            yield _rows(undated, names, None, {}, principal=premium, repricing=premium)
 
 
 def _balances(
@@ -218,14 +216,13 @@ def _balances(
         run_off = balances.run_off(group, outlook, matured or contractual)
         flows = balance * run_off.repricing + yearly * run_off.interest(run_off.repricing)
         valued = each * flows * spread_discount(run_off.days)
-        amounts = {
-            "principal": each * balance * run_off.principal,
-            "interest": each * yearly * run_off.interest(run_off.principal),
-            "repricing": each * balance * run_off.repricing,
-            "valued": valued,
-            "slotted": valued,
-        }
-        yield _rows(group, names, run_off.days, first, **amounts)
+        supervisory = {"repricing": each * balance * run_off.repricing}
+        yield _rows(group, names, run_off.days, first, **supervisory, valued=valued, slotted=valued)
+        own = balances.run_off(group, outlook, matured or contractual, capped=False)
+        principal, interest = balance * own.principal, yearly * own.interest(own.principal)
+        yield _rows(
+            group, names, own.days, {}, principal=each * principal, interest=each * interest
+        )
 
 
 def _rows(

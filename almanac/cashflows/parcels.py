@@ -26,9 +26,7 @@ _CONTRACTS = 1000
 
 
 def parcels(segment: Segment, encoded: Encoded, outlook: Outlook) -> Iterator["Parcel"]:
-    for first in range(0, len(segment.rows), _CONTRACTS):
-        rows = segment.rows[first : first + _CONTRACTS]
-        yield Parcel(replace(segment, rows=rows), encoded, outlook)
+    return (Parcel(part, encoded, outlook) for part in segment.split(_CONTRACTS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +100,7 @@ class Parcel:
         if np.isnan(self.prices).all():
             return stated
         solved = self._solve(lambda spreads: self.worth(spreads)[0] - self.prices)
-        if self._exercises and (solved < 0).any():
+        if self.exercises and (solved < 0).any():
             # The price of a bond about to be called says little of its spread, which only
             # matters once rates rise. It moves the spread in so far as the spread moves it.
             flows, years = self._market[1][0], self.listed[0]["day"] / DAYS_A_YEAR
@@ -115,8 +113,8 @@ class Parcel:
         """What options and prices change in the flows that the totals lead to."""
         plain = self._pooled(self._market)
         flows = {"market_value": (self.market_values().sum(axis=1) - plain)[:, None]}
-        if self._exercises:
-            made, due = (self._by_day(listed) for listed in (self._made, self.listed))
+        if self.exercises:
+            made, due = (self._by_day(listed) for listed in (self.made, self.listed))
             flows |= {name: made[name] - due[name] for name in made}
             change, (weights, *_) = flows.pop("cash"), self._risk_free
             flows["market_value"] -= (change * self._market[0]).sum(axis=1, keepdims=True)
@@ -130,45 +128,26 @@ class Parcel:
 
         Unless `early`, contracts run to maturity.
         """
-        cohort, paid = (self.segment.cohort, self._made[0]) if early else (None, self.listed[0])
+        cohort, paid = (self.segment.cohort, self.made[0]) if early else (None, self.listed[0])
         own, _ = self.outlook.survival(self.segment.group, cohort, len(self._days))
         amounts = _weighed(paid, weight[None, : len(self._days)], own, 0)
         return np.array(
             [np.bincount(paid["row"], row, len(self.segment.rows)) for row in amounts[:3]]
         )
 
-    def premiums(self) -> tuple[Floats, Floats]:
-        """Carrying amount less par, and how much of that each scenario amortises in a year.
-
-        It goes at the constant yield that the carrying amount implies, or at the stated book yield.
-        """
-        carried, horizon = self.column("carrying_amount"), self.outlook.context.horizon_days
-        premium = carried - self.column("balance")
-        if not premium.any():
-            return premium, np.zeros((len(self.listed), 1))
-        paid, count = self.base._made[0], len(premium)
-        row, years, cash = (
-            paid["row"],
-            paid["day"] / DAYS_A_YEAR,
-            paid["principal"] + paid["interest"],
+    def book_yields(self) -> Floats:
+        """Continuous: as stated, or the one at which its payments are worth its carrying amount."""
+        paid, count = self.base.made[0], len(self.segment.rows)
+        row, cash = paid["row"], paid["principal"] + paid["interest"]
+        years, carried = paid["day"] / DAYS_A_YEAR, self.column("carrying_amount") + self.accrued
+        implied = self._solve(
+            lambda yields: np.bincount(row, cash * np.exp(-yields[row] * years), count) - carried
         )
-
-        def present(yields: Floats) -> np.ndarray:
-            return np.bincount(row, cash * np.exp(-yields[row] * years), count)
-
-        yields = self._solve(lambda yields: present(yields) - carried - self.accrued)
-        later = np.exp(-yields[row] * (years - horizon / DAYS_A_YEAR)) * (paid["day"] > horizon)
-        coupons = np.bincount(row, paid["earned"] * _share(paid, horizon), count)
-        received = np.bincount(row, cash * np.where(later > 0, later, 1), count)
-        amortised = carried + self.accrued + coupons - received
-        yearly = self.encoded.yearly_interest[self.segment.rows]
-        book_yield = self.column("book_yield_pct") / 100
-        stated = yearly - np.where(book_yield == 0, np.nan, book_yield) * carried
-        lasts = np.bincount(row, later, count) > 0
-        amortised = np.where(lasts, np.where(np.isnan(stated), amortised, stated), premium)
-        left = premium - amortised.clip(np.minimum(premium, 0), np.maximum(premium, 0))
-        alive = self._survival[0].alive[:, min(horizon + 1, len(self._days) - 1)]
-        return premium, premium - np.outer(alive, left)
+        stated, months = self.column("book_yield_pct"), self.column("payment_months")
+        period = np.where(months > 0, months, 6) / 12
+        return np.where(
+            np.nan_to_num(stated) == 0, implied, np.log1p(stated / 100 * period) / period
+        )
 
     @cached_property
     def _days(self) -> np.ndarray:
@@ -179,7 +158,7 @@ class Parcel:
         return self.outlook.survival(self.segment.group, self.segment.cohort, len(self._days))
 
     @cached_property
-    def _exercises(self) -> Exercises | None:
+    def exercises(self) -> Exercises | None:
         terms = self.encoded.legs[exercises.TERMS]
         if (
             self.segment.cohort is not None
@@ -198,10 +177,10 @@ class Parcel:
         return self._present(self.outlook.market_discount(self.segment.group, self._days))
 
     @cached_property
-    def _made(self) -> list[np.ndarray]:
+    def made(self) -> list[np.ndarray]:
         """The payments on each scenario's own path, with options exercised at market spreads."""
         if (
-            not (found := self._exercises)
+            not (found := self.exercises)
             or not self.outlook.behaviour(self.segment.group).has_value
         ):
             return self.listed
@@ -214,7 +193,7 @@ class Parcel:
             _weighed(paid, weights, self._survival[1], s)[3] for s, paid in enumerate(self.listed)
         ]
         strikes = np.zeros((len(flows), 0, 2))
-        if found := self._exercises:
+        if found := self.exercises:
             strikes = np.array([found.strikes(paid) for paid in self.listed])
             strikes *= weights[:, found.day, None] + 1e-300
         return weights, np.array(flows), strikes
@@ -224,14 +203,14 @@ class Parcel:
         if not np.any(spreads):
             return flows, strikes
         daily, paid = np.broadcast_to(spreads, len(self.segment.rows)) / DAYS_A_YEAR, self.listed[0]
-        if found := self._exercises:
+        if found := self.exercises:
             strikes = strikes * np.exp(-daily[found.row] * found.day)[:, None]
         return flows * np.exp(-daily[paid["row"]] * paid["day"]), strikes
 
     def _worth(self, present: "_Present", spreads: Floats | float = 0.0) -> Floats:
         flows, strikes = self._at_spreads(present, spreads)
         values = np.array([self._sums(row) for row in flows])
-        if found := self._exercises:
+        if found := self.exercises:
             model = self.outlook.context.rate_model
             if self.segment.group.kind == "floating":  # Its coupons move with rates.
                 model = model.model_copy(update={"volatility_pct": 0.0})

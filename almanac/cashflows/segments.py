@@ -1,7 +1,7 @@
 """Split a book into batches, and its dated contracts into segments that are projected together."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,7 +20,7 @@ c = pl.col
 COUPON_STEP_PCT, AGE_STEP_MONTHS = 0.125, 3
 """The width of a cohort on an S-curve."""
 _BATCH = 1_000_000
-_SERVICING_PCT = 0.75
+SERVICING_PCT = 0.75
 """How far the loans' rate lies above a mortgage security's coupon, where it is not stated."""
 
 
@@ -36,6 +36,10 @@ class Segment:
     listed: bool
     """Whether each needs its own list of payments: for a price, an option or uneven terms."""
     rows: np.ndarray
+
+    def split(self, size: int) -> Iterator["Segment"]:
+        for first in range(0, len(self.rows), size):
+            yield replace(self, rows=self.rows[first : first + size])
 
 
 def batches(
@@ -106,7 +110,7 @@ def _cohorts(
         if group.product_class == "investment":
             # A security stated as a bullet is taken to end at its expected life.
             prepays = pl.lit(pl.Series(encoded.contracts.timings["amortization"][rows] != BULLET))
-            rate_pct += _SERVICING_PCT * c.loan_rate_pct.is_null()
+            rate_pct += SERVICING_PCT * c.loan_rate_pct.is_null()
         rate_pct = (rate_pct / COUPON_STEP_PCT).round() * COUPON_STEP_PCT
         age = (age / AGE_STEP_MONTHS).round() * AGE_STEP_MONTHS
     parts = (

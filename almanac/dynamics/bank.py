@@ -7,6 +7,13 @@ from math import exp
 from scipy.optimize import brentq
 from scipy.special import exprel
 
+Steps = tuple[tuple[float, float], ...]
+"""Later values of a flow or a rate, in order, each with the time in years from which it holds."""
+
+
+def value_at(first: float, steps: Steps, years: float) -> float:
+    return next((value for start, value in reversed(steps) if start <= years), first)
+
 
 @dataclass(frozen=True)
 class AgeProfile:
@@ -43,6 +50,8 @@ class TermClass:
     """The share of the opening book whose rate follows a shift. New business always does."""
     opening: AgeProfile | None = None
     """Default: what a constant past inflow would have left."""
+    later_inflows: Steps = ()
+    later_rates_pct: Steps = ()
 
     @property
     def age_profile(self) -> AgeProfile:
@@ -71,6 +80,8 @@ class Bank:
     """What cash earns, and what a shortfall of it costs."""
     duration_years: float = 0.0
     """Of the securities. Only `economic_equity` uses it."""
+    later_incomes: Steps = ()
+    later_costs: Steps = ()
 
     @property
     def cash(self) -> float:
@@ -99,6 +110,7 @@ def shocked(line: TermClass, decay_shift_bp: float, inflow_change_pct: float) ->
         opening=line.age_profile,
         decay_pct=max(line.decay_pct + decay_shift_bp / 100, 0),
         inflow=line.inflow * (1 + inflow_change_pct / 100),
+        later_inflows=tuple((t, u * (1 + inflow_change_pct / 100)) for t, u in line.later_inflows),
     )
 
 
@@ -126,3 +138,15 @@ def steady_class(
         decay /= term_years
     inflow = steady_inflow(balance, 100 * decay, term_years)
     return TermClass(name, balance, inflow, 100 * decay, term_years)
+
+
+def renewing_class(name: str, balance: float, inflow: float, term_years: float) -> TermClass:
+    """The level class that writes this much a year. Too little for its term stretches the term."""
+    if inflow * term_years <= balance * (1 + 1e-9):
+        return TermClass(name, balance, inflow, 0.0, balance / inflow if inflow else None)
+    decay_pct = brentq(
+        lambda pct: steady_inflow(balance, pct, term_years) - inflow, 0, 101 * inflow / balance
+    )
+    return TermClass(
+        name, balance, steady_inflow(balance, decay_pct, term_years), decay_pct, term_years
+    )

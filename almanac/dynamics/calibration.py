@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from almanac.amounts import Floats
 from almanac.cashflows.context import BASE
-from almanac.dynamics.bank import Bank, TermClass, steady_class
+from almanac.dynamics.bank import Bank, Steps, TermClass, renewing_class, steady_class
+from almanac.earnings.lines import Line
+from almanac.earnings.simulation import Simulation, to_the_bank
 from almanac.liquidity.products import KEY, flows, product_summary
 from almanac.measures import Measured
-from almanac.settings.optimisation import OptimisationSettings
+from almanac.planning import Earnings
 
 MONTH_DAYS = 365 / 12
 SHORT_YEARS = 0.25
@@ -21,8 +24,13 @@ _CASH = (pl.col("side") == "asset") & (pl.col("product_class") == "cash")
 _SECURITY = (pl.col("side") == "asset") & (pl.col("product_class") == "investment")
 
 
-def calibrate(measured: Measured, costs: OptimisationSettings, volatility_pct: float) -> Bank:
-    """Securities open at market value, and equity with their unrealised gain or loss."""
+def calibrate(earnings: Earnings, months: int, volatility_pct: float) -> Bank:
+    """New business, rates and costs are those of the static plan's base case, year by year.
+
+    Securities open at market value, and equity with their unrealised gain or loss.
+    """
+    measured = earnings.measured
+    simulation, statement = earnings.base_case(-(-months // 12) * 12)
     held = product_summary(measured).filter(pl.col("side") != "off_balance")
     book = measured.book
     securities = held.filter(_SECURITY).with_columns(pl.col("value") - pl.col("non_performing"))
@@ -31,17 +39,22 @@ def calibrate(measured: Measured, costs: OptimisationSettings, volatility_pct: f
     revalued = _SECURITY | ((pl.col("side") == "asset") & pl.col("product").is_in(valueless))
     gain = _sum(held, revalued, pl.col("value") - pl.col("balance"))
     short_rate_pct = float(measured.context.curve(book.currency).zero_rate_pct(SHORT_YEARS))
-    cash_margin = pl.col("balance") * (pl.col("rate_pct").fill_null(0) - short_rate_pct) / 100
     lines = held.filter(~_CASH, ~_SECURITY)
+    apart = simulation.total(lambda own: own.whole.interest, _outside_the_classes)
+    on_cash = _sum(held, _CASH, pl.col("balance")) * short_rate_pct / 1200
+    income, later_incomes = _yearly(statement.other_income + apart - on_cash)
+    cost, later_costs = _yearly(statement.outgoings)
     bank = Bank(
-        loans=_term_classes(lines.filter(side="asset"), measured),
-        deposits=_term_classes(lines.filter(side="liability"), measured),
+        loans=_term_classes(lines.filter(side="asset"), measured, simulation),
+        deposits=_term_classes(lines.filter(side="liability"), measured, simulation),
         equity=_sum(held, pl.col("side") == "equity", pl.col("balance")) + gain,
         securities=float(securities["value"].sum()),
         return_pct=_market_yield_pct(securities, measured),
         volatility_pct=volatility_pct,
-        other_income=costs.other_income + _sum(held, _CASH, cash_margin),
-        operating_cost=costs.operating_cost,
+        other_income=income,
+        later_incomes=later_incomes,
+        operating_cost=cost,
+        later_costs=later_costs,
         cash_rate_pct=short_rate_pct,
     )
     return replace(bank, other_assets=bank.cash - _sum(held, _CASH, pl.col("balance")))
@@ -51,19 +64,38 @@ def _sum(held: pl.DataFrame, where: pl.Expr, amount: pl.Expr) -> float:
     return held.filter(where).select(amount.sum()).item()
 
 
-def _term_classes(held: pl.DataFrame, measured: Measured) -> tuple[TermClass, ...]:
+def _yearly(monthly: Floats) -> tuple[float, Steps]:
+    """The first year's sum, and those of the later years."""
+    first, *later = monthly.reshape(-1, 12).sum(axis=1).tolist()
+    return first, tuple((float(year), value) for year, value in enumerate(later, 1))
+
+
+def _outside_the_classes(line: Line) -> float:
+    """Weighs the interest on cash, swaps and undated items."""
+    group = line.group
+    if (group.side, group.product_class) == ("asset", "investment"):
+        return 0.0
+    cash = (group.side, group.product_class) == ("asset", "cash")
+    return to_the_bank(line) * (cash or group.side == "off_balance" or group.kind == "undated")
+
+
+def _term_classes(
+    held: pl.DataFrame, measured: Measured, simulation: Simulation
+) -> tuple[TermClass, ...]:
     """A class for each product that has dated payments. The rest never turns into cash."""
     dated = flows(measured, BASE).filter(pl.col("day").is_not_null(), pl.col("principal") > 0)
     payments = dated.partition_by(KEY, as_dict=True)
     return tuple(
-        _term_class(product, payments[key], measured)
+        _term_class(product, payments[key], measured, simulation)
         for product in held.to_dicts()
         if (key := tuple(product[name] for name in KEY)) in payments
     )
 
 
-def _term_class(product: dict[str, Any], payments: pl.DataFrame, measured: Measured) -> TermClass:
-    """The level class with the product's average life and term, both to the model's month."""
+def _term_class(
+    product: dict[str, Any], payments: pl.DataFrame, measured: Measured, simulation: Simulation
+) -> TermClass:
+    """A level class with the product's term and new business; if on call, with its average life."""
     months, principal = payments["day"].to_numpy() / MONTH_DAYS, payments["principal"].to_numpy()
     life_months = max(round(2 * np.average(months, weights=principal)) / 2, 0.5)
     term_months = np.quantile(months, TERM_SHARE, weights=principal, method="inverted_cdf")
@@ -71,9 +103,22 @@ def _term_class(product: dict[str, Any], payments: pl.DataFrame, measured: Measu
     name = product["product"]
     if len(measured.book.fx) > 1:
         name += f" ({product['currency']})"
+    key, balance = tuple(product[column] for column in KEY), float(principal.sum())
+
+    def own(line: Line) -> bool:
+        return line.group[:3] == key and line.group.kind != "undated"
+
+    rate_pct, later_rates_pct = _yearly(
+        100 * simulation.total(lambda x: x.whole.interest, own) / balance
+    )
+    level = steady_class(name, balance, life_months / 12, term_years)
+    if term_years and (payments["kind"] != "open").all():
+        inflow = 12 * float(simulation.total(lambda x: x.written, own).mean())
+        level = renewing_class(name, balance, max(inflow, 0), term_years)
     return replace(
-        steady_class(name, float(principal.sum()), life_months / 12, term_years),
-        rate_pct=product["rate_pct"] or 0.0,
+        level,
+        rate_pct=rate_pct,
+        later_rates_pct=later_rates_pct,
         floating_pct=100 * float(np.average(payments["kind"] != "fixed", weights=principal)),
     )
 

@@ -10,7 +10,7 @@ import polars as pl
 from scipy.integrate import solve_ivp
 
 from almanac.amounts import Floats
-from almanac.dynamics.bank import Bank, Shock, TermClass, shocked
+from almanac.dynamics.bank import Bank, Shock, TermClass, shocked, value_at
 from almanac.errors import AlmanacError
 
 YEAR_DAYS = 365
@@ -80,11 +80,9 @@ class _Model:
         counts = [len(bank.loans), len(bank.deposits)]
         shift_bp = np.repeat([shock.loan_rate_shift_bp, shock.deposit_rate_shift_bp], counts)
         self.sign = np.repeat([1.0, -1.0], counts)
-        rate = self._each(lambda c: c.rate_pct / 100)
-        bearing = self.sign * self._each(lambda c: c.interest_bearing_pct / 100)
+        self.bearing = self.sign * self._each(lambda c: c.interest_bearing_pct / 100)
         floating = self._each(lambda c: c.floating_pct / 100)
-        self.opening_yield = bearing * (rate + floating * shift_bp / 1e4)
-        self.new_yield = bearing * (rate + shift_bp / 1e4)
+        self.opening_shift, self.new_shift = floating * shift_bp / 1e4, shift_bp / 1e4
         self.drift = bank.return_pct / 100 + shock.return_shift_bp / 1e4
         balances = self._each(lambda c: c.balance)
         self.start = np.concatenate(
@@ -125,9 +123,18 @@ class _Model:
         )
 
     def _jumps(self, horizon_years: float) -> list[float]:
-        """The times at which an age band of the opening book has all reached its term."""
-        times = {0.0, horizon_years}
+        """The times at which an age band of the opening book has all reached its term.
+
+        And those at which a flow or a rate changes, and a changed inflow reaches its term.
+        """
+        times = {
+            0.0,
+            horizon_years,
+            *(t for t, _ in self.bank.later_incomes + self.bank.later_costs),
+        }
         for line in self.classes:
+            times.update(t for t, _ in line.later_inflows + line.later_rates_pct)
+            times.update(t + (line.term_years or 0) for t, _ in line.later_inflows)
             if line.term_years:
                 times.update(np.linspace(0, line.term_years, len(line.age_profile.densities) + 1))
         return sorted(time for time in times if time <= horizon_years)
@@ -139,15 +146,25 @@ class _Model:
         term = self._each(lambda c: c.term_years or 0)
         density = self._each(lambda c: _density_reaching_term(c, within_years))
         matured = (term > 0) & (term < within_years)
-        net_inflow = self._each(lambda c: c.inflow) * (1 - matured * np.exp(-decay * term))
-        count, fixed_income = len(self.classes), self.bank.other_income - self.bank.operating_cost
+        inflow = self._each(lambda c: value_at(c.inflow, c.later_inflows, within_years))
+        written = self._each(
+            lambda c: value_at(c.inflow, c.later_inflows, within_years - (c.term_years or 0))
+        )
+        net_inflow = inflow - matured * written * np.exp(-decay * term)
+        rate = self._each(lambda c: value_at(c.rate_pct, c.later_rates_pct, within_years) / 100)
+        opening_yield, new_yield = (
+            self.bearing * (rate + x) for x in (self.opening_shift, self.new_shift)
+        )
+        count, bank = len(self.classes), self.bank
+        fixed_income = value_at(bank.other_income, bank.later_incomes, within_years)
+        fixed_income -= value_at(bank.operating_cost, bank.later_costs, within_years)
 
         def derivative(years: float, state: Floats) -> Floats:
             opening, new = state[:count], state[count:-3]
             at_term = density * np.exp(-past_decay * np.maximum(term - years, 0) - decay * years)
             opening_change = -decay * opening - at_term
             new_change = net_inflow - decay * new
-            income = self.opening_yield @ opening + self.new_yield @ new + fixed_income
+            income = opening_yield @ opening + new_yield @ new + fixed_income
             income += self.bank.cash_rate_pct / 100 * state[-1]
             gain = self.drift * state[-3]
             cash_change = income - self.sign @ (opening_change + new_change)

@@ -9,10 +9,9 @@ from almanac.funding.book_flows import BookFlows
 from almanac.funding.gaps import Outlook, fuzzy_gaps
 from almanac.funding.plan import Bucket, FundingProblem, Instrument
 from almanac.fuzzy import Triangle
-from almanac.measures import Measured
 from almanac.notes import Notes
+from almanac.planning import Earnings
 from almanac.settings.funding import BankInstrument, FundingSettings
-from almanac.settings.optimisation import OptimisationSettings
 from almanac.settings.products import Products, product_terms
 
 CLOSING_BUCKET = "after the horizon"
@@ -20,18 +19,18 @@ _CLOSING_DAYS = 91
 
 
 def bank_problem(
-    measured: Measured,
+    earnings: Earnings,
     outlook: Outlook,
     settings: FundingSettings,
-    costs: OptimisationSettings,
     notes: Notes,
 ) -> tuple[FundingProblem, pl.DataFrame]:
     """The problem, and its fuzzy gaps with their parts.
 
     A closing bucket with no gap and no buffer lets deals in the last real bucket be repaid.
     """
+    measured = earnings.measured
     book = BookFlows.of(measured)
-    gaps = fuzzy_gaps(measured, book, outlook, settings, costs, notes)
+    gaps = fuzzy_gaps(earnings, book, outlook, settings, notes)
     days = np.append(gaps["last_day"], gaps["last_day"][-1] + _CLOSING_DAYS)
     curves = measured.context.curves
     curve = curves.get(measured.book.currency) or curves[book.main_currency]

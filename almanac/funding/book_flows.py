@@ -14,25 +14,24 @@ _KEYS = ["currency", "side", "product"]
 @dataclass(frozen=True)
 class BookFlows:
     flows: pl.DataFrame
-    """The dated rows of the base ladder, inflows positive, with the product's mean `rate_pct`
-    and its market `price` for a unit of balance."""
+    """The dated rows of the base ladder, inflows positive, with the product's market
+    `price` for a unit of balance."""
     assets: float
     deposits: float
     main_currency: str
     """That of the largest inflow. Its curve stands in if the reporting currency has none."""
-    net_interest_income: float
 
     @classmethod
     def of(cls, measured: Measured) -> "BookFlows":
         sign = pl.when(pl.col("side").is_in(["asset", "off_balance"])).then(1).otherwise(-1)
         price = pl.when(pl.col("balance") != 0).then(pl.col("value") / pl.col("balance"))
-        terms = measured.market_durations.select(*_KEYS, "rate_pct", price=price)
+        terms = measured.market_durations.select(*_KEYS, price=price)
         flows = (converted(name, measured.book.fx) * sign for name in ("principal", "interest"))
         rows = (
             measured.ladder.filter(scenario="base")
-            .select(*_KEYS, "product_class", "day", *flows)
+            .select(*_KEYS, "product_class", "kind", "day", *flows)
             .join(terms, on=_KEYS, how="left", maintain_order="left")
-            .with_columns(pl.col("rate_pct", "price").fill_null(0))
+            .with_columns(pl.col("price").fill_null(0))
         )
         return cls(
             rows.drop_nulls("day"),
@@ -41,7 +40,6 @@ class BookFlows:
                 rows.filter(side="liability", product_class="deposit")["principal"].sum()
             ),
             main_currency=rows.sort("principal")["currency"][-1],
-            net_interest_income=measured.key_figures.nii,
         )
 
     @property

@@ -1,5 +1,6 @@
 """The bank's fuzzy gap: the liquidity gap, business renewed, and the forecast of deposits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,17 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.dates import DAYS_A_YEAR
+from almanac.earnings.lines import Line, month_ends
+from almanac.earnings.simulation import to_the_bank
 from almanac.errors import MissingDataError
 from almanac.funding.book_flows import BookFlows
 from almanac.measures import Measured
 from almanac.notes import Notes
+from almanac.planning.earnings import Earnings, forecast_change
+from almanac.settings.earnings import Plan
 from almanac.settings.funding import FundingSettings
-from almanac.settings.optimisation import OptimisationSettings
+
+_RENEWED = ("loan", "deposit")
 
 
 @dataclass(frozen=True)
@@ -24,30 +30,22 @@ class Outlook:
 
 
 def fuzzy_gaps(
-    measured: Measured,
-    book: BookFlows,
-    outlook: Outlook,
-    settings: FundingSettings,
-    costs: OptimisationSettings,
-    notes: Notes,
+    earnings: Earnings, book: BookFlows, outlook: Outlook, settings: FundingSettings, notes: Notes
 ) -> pl.DataFrame:
-    """The table `funding_gap`. With no cost set, the plan does not count on profits."""
-    buckets = _buckets(measured, settings.horizon_months)
+    """The table `funding_gap`."""
+    buckets = _buckets(earnings.measured, settings.horizon_months)
     days = buckets["last_day"].to_numpy()
     deposits, lending = _by_day(outlook.deposits), _by_day(outlook.lending)
     below, above = _spreads(book, deposits, days, settings.deposit_swing_pct, notes)
-    costs_set = "operating_cost" in costs.model_fields_set
-    cost = (
-        costs.operating_cost - costs.other_income if costs_set else max(book.net_interest_income, 0)
-    )
-    business = _new_business(book, deposits, lending, cost, days)
+    business = _new_business(earnings, book, deposits, lending, days)
     if settings.business == "going_concern":
         value = "deposits are renewed, and repaid loans lent again"
         reason = "The plan is for a going concern. Securities and borrowings run off."
         notes.assume("funding_business", value, reason, "funding.business")
-        if not costs_set:
-            value = f"{fmt.amount(cost, measured.book.currency)} a year"
-            reason = "Costs are not set, so costs, tax and dividends use up net interest income."
+        if earnings.costs.indicative:
+            spent = -business["operating_cost"].sum() * DAYS_A_YEAR / max(days[-1], 1)
+            value = f"{fmt.amount(spent, earnings.measured.book.currency)} a year"
+            reason = "Costs are not set, so the earnings simulation pays out its income."
             notes.assume("funding_costs", value, reason, "optimisation.operating_cost")
     else:
         business = dict.fromkeys(business, np.zeros(len(days)))
@@ -85,35 +83,52 @@ def _buckets(measured: Measured, months: int) -> pl.DataFrame:
 
 
 def _new_business(
+    earnings: Earnings,
     book: BookFlows,
     deposits: pl.DataFrame | None,
     lending: pl.DataFrame | None,
-    yearly_cost: float,
     days: np.ndarray,
 ) -> dict[str, np.ndarray]:
-    """What a going concern adds to the run-off of today's book."""
+    """What a going concern adds to the run-off of today's book.
+
+    Principal is renewed on its own day. Interest and costs are the earnings simulation's.
+    """
     principal = pl.col("principal")
     repaid = book.by_bucket(principal, days, side="asset", product_class="loan")
-    lent = np.zeros(len(days))
+    lent = repaid
     if lending is not None:
-        lent = _in_buckets(lending, lending["forecast"].cum_sum(), days)
+        lent = np.maximum(repaid, _in_buckets(lending, lending["forecast"].cum_sum(), days))
+    ends = month_ends(earnings.measured.book.as_of, int(days[-1]) // 28 + 1)
+    ends = ends[: max(ends.searchsorted(days[-1]), 1) + 1]
+    forecasts = {
+        "deposit": forecast_change(deposits, ends),
+        "loan": np.interp(ends, [0, *days], [0, *(lent - repaid).cumsum()]),
+    }
+    simulation, statement = earnings.base_case(len(ends) - 1, Plan(migration_pct=0), forecasts)
+
+    def in_buckets(monthly: np.ndarray) -> np.ndarray:
+        return np.diff(np.interp(days, ends, [0, *monthly.cumsum()]), prepend=0)
+
+    def renewed(kinds: tuple[str, ...]) -> Callable[[Line], float]:
+        return lambda x: (
+            to_the_bank(x) * (x.group.product_class in _RENEWED and x.group.kind in kinds)
+        )
+
+    interest = simulation.total(lambda own: own.new_interest, renewed(("fixed", "floating")))
+    interest += simulation.total(lambda own: own.whole.interest, renewed(("open",)))
+    in_gap = (
+        book.by_bucket(pl.col("interest"), days, product_class=name, kind="open")
+        for name in _RENEWED
+    )
     return {
         "deposits_renewed": -book.by_bucket(
             principal, days, side="liability", product_class="deposit"
         ),
         "deposit_growth": _growth(deposits, days),
-        "new_lending": -np.maximum(repaid, lent),
-        "renewal_interest": _renewal_interest(book, days),
-        "operating_cost": -yearly_cost * np.diff(days, prepend=0) / DAYS_A_YEAR,
+        "new_lending": -lent,
+        "renewal_interest": in_buckets(interest) - sum(in_gap),
+        "operating_cost": in_buckets(statement.other_income - statement.outgoings),
     }
-
-
-def _renewal_interest(book: BookFlows, days: np.ndarray) -> np.ndarray:
-    """Renewed loans go on earning, and renewed deposits go on costing, their product's rate."""
-    renewed = book.flows.filter(pl.col("product_class").is_in(["loan", "deposit"]))
-    yearly = (renewed["principal"] * renewed["rate_pct"] / 100).to_numpy()
-    years_since = np.maximum(days[:, None] - renewed["day"].to_numpy(), 0) / DAYS_A_YEAR
-    return np.diff(years_since @ yearly, prepend=0)
 
 
 def _in_buckets(forecast: pl.DataFrame, running_total: pl.Series, days: np.ndarray) -> np.ndarray:
@@ -155,9 +170,7 @@ def _spreads(
 
 
 def _growth(deposits: pl.DataFrame | None, days: np.ndarray) -> np.ndarray:
-    if deposits is None:
-        return np.zeros(len(days))
-    return _in_buckets(deposits, deposits["forecast"] - deposits["last_value"], days)
+    return np.diff(forecast_change(deposits, days), prepend=0)
 
 
 def _widening(forecast: pl.DataFrame, spread: pl.Series, days: np.ndarray) -> np.ndarray:

@@ -69,8 +69,17 @@ class Curve(BaseModel):
     def par_rate_pct(self, years: float, payment_months: int = 12) -> float:
         """The coupon at which a new bullet of this term is worth its principal."""
         times = np.arange(years, 1e-9, -payment_months / 12)[::-1]
-        discounts = self.discount(times)
-        return float(100 * (1 - discounts[-1]) / (np.diff(times, prepend=0) @ discounts))
+        owed = np.append(np.ones(len(times)), 0.0)
+        return float(par_pct(owed, self.discount(times), np.diff(times, prepend=0)))
+
+
+def par_pct(owed: Floats, discounts: Floats, years: Floats | float) -> Floats:
+    """The rate at which some repayments are worth par: (N - sum P x D) / sum B x period x D.
+
+    On the last axis, `owed` has the balance at the start and after each period, down to 0.
+    """
+    repaid = (-np.diff(owed) * discounts).sum(axis=-1)
+    return 100 * (owed[..., 0] - repaid) / (owed[..., :-1] * years * discounts).sum(axis=-1)
 
 
 def _years(as_of: date, months: float) -> float:

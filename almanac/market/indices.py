@@ -26,7 +26,7 @@ _FAMILIES = {
     "sofr": r"sofr|tsfr",
     **{name: name for name in ("sonia", "estr", "corra", "saron", "euribor", "libor")},
 }
-_OVERNIGHT = ("fed funds", "sofr", "sonia", "estr", "corra", "saron")
+OVERNIGHT = ("fed funds", "sofr", "sonia", "estr", "corra", "saron")
 _USUAL_DAYS = {PRIME: 1, "policy": 1, MORTGAGE: 3650}
 _TENOR = re.compile(r"\b(\d+) ?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\b")
 _UNIT_DAYS = {"d": 1, "w": 7, "m": DAYS_A_YEAR / 12, "y": DAYS_A_YEAR}
@@ -46,7 +46,7 @@ class Index(Strict):
 
         Without a tenor, that of three months stands in, or of one day for an overnight rate.
         """
-        tenor = self.days or (1 if family(self.name) in _OVERNIGHT else 91)
+        tenor = self.days or (1 if family(self.name) in OVERNIGHT else 91)
         count = max(round(tenor / (DAYS_A_YEAR / 2)), 1)
         ends = [discounts(days + tenor * n / count) for n in range(1, count + 1)]
         annuity = tenor / count / DAYS_A_YEAR * np.sum(ends, axis=0)

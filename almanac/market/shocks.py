@@ -3,6 +3,7 @@
 import numpy as np
 
 from almanac.amounts import Floats
+from almanac.market.curves import Curve
 from almanac.market.indices import family
 from almanac.settings.base import Strict
 
@@ -14,6 +15,14 @@ class Floor(Strict):
 
     start_bp: float
     yearly_rise_bp: float
+
+
+class CurvePath(Strict):
+    """Curves on future days. Rates go there from today's in straight lines, and then stay."""
+
+    curves: dict[int, Curve]
+    indices_pct: dict[str, dict[int, float]] = {}
+    """The levels of named indices on some of those days."""
 
 
 class Shock(Strict):
@@ -34,6 +43,9 @@ class Shock(Strict):
     curve_multiplier: float = 1.0
     """Scales prepayment on an S-curve. That answers to rates by itself, so the supervisor's
     multipliers leave it alone."""
+    ramp_months: int = 0
+    path: CurvePath | None = None
+    """Only earnings know these two: a shift that builds up, or rates that take a given course."""
 
     def index_move_pct(self, name: str) -> float:
         return self.indices_bp.get(name, self.indices_bp.get(family(name), 0.0)) / 100

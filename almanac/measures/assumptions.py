@@ -59,11 +59,6 @@ def valuation_context(
     rules = rules_in_force(settings, own_rules, book.as_of, census["currency"], notes)
     behaviour = applied_behaviour(census, book.products, estimates, settings, rules, notes)
     note_treatments(classified, book.as_of, notes, counts)
-    dated = census.filter(pl.col("kind").is_in(["fixed", "floating"]))["product"]
-    if any(behaviour.by_product[product].renewal_rate_pct is None for product in dated):
-        value = "the product's average rate today, moved with the forward curve"
-        reason = "Interest income renews what is repaid, and rates on new business are not set"
-        notes.assume("renewal_rate", value, reason, "products.<name>.renewal_rate_pct")
     indices = indices_in_use(floating, index_rates, curves, book.as_of, notes)
     on_curve = any(each.prepayment_curve for each in behaviour.by_product.values())
     if on_curve or census["optioned"].any():
@@ -99,6 +94,7 @@ def _census(classified: pl.LazyFrame) -> pl.LazyFrame:
         .agg(
             rated_balance=rated.sum(),
             yearly_interest=(rated * pl.col("rate_pct") / 100).sum(),
+            at_zero=pl.col("rate_pct").eq_missing(0).all(),
             last_date=pl.col("maturity_date").max(),
             optioned=pl.sum_horizontal(pl.col(_OPTIONS).count()) > 0,
         )

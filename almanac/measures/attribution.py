@@ -21,7 +21,7 @@ _CAUSES = ("remainder", "time", "business", "rates", "assumptions")
 
 _IDENTITY = ["id", "side", "product", "currency", "start_date", "maturity_date"]
 """A deposit renewed under its old number has new dates, and so is new business."""
-_MARKET = ("curves", "indices", "spreads_bp", "counted_shares")
+_MARKET = ("curves", "indices", "spreads_bp", "counted_shares", "new_business")
 _PRICES = ("rate_pct", "floating_rate_pct", "instalment")
 
 
@@ -41,7 +41,8 @@ def attribute(
     later = context.model_copy(update={"as_of": as_of})
     # A product or a currency that is new has no earlier terms, so it comes with today's.
     known = {
-        name: getattr(present, name) | getattr(context, name) for name in (*_MARKET, "behaviour")
+        name: getattr(present, name) | getattr(context, name)
+        for name in (*_MARKET, "behaviour", "deposit_pricing")
     }
     widened = later.model_copy(update=known)
     moved = {name: known[name] | getattr(present, name) for name in _MARKET}
@@ -87,7 +88,7 @@ def at_own_spreads(book: Book, context: ValuationContext) -> Book:
 
 
 def _as_settled(earlier: ValuationContext, present: ValuationContext) -> dict[str, object]:
-    """Today's spreads, but the earlier ones where a setting has changed them."""
+    """Today's spreads and offers, but the earlier ones where a setting has changed them."""
     changed = [
         key
         for key in earlier.spreads_bp
@@ -97,13 +98,28 @@ def _as_settled(earlier: ValuationContext, present: ValuationContext) -> dict[st
         and earlier.behaviour[name].discount_spread_bp != present.behaviour[name].discount_spread_bp
     ]
     kept = {key: earlier.spreads_bp[key] for key in changed}
-    return {"spreads_bp": earlier.spreads_bp | present.spreads_bp | kept}
+    business = {
+        name: terms
+        for name, terms in earlier.new_business.items()
+        if earlier.behaviour.get(name) != present.behaviour.get(name)
+    }
+    pending = {
+        key: own.model_copy(update={"pending_pct": now.pending_pct})
+        for key, own in earlier.deposit_pricing.items()
+        if (now := present.deposit_pricing.get(key)) and now.beta_pct == own.beta_pct
+    }
+    return {
+        "spreads_bp": earlier.spreads_bp | present.spreads_bp | kept,
+        "new_business": earlier.new_business | present.new_business | business,
+        "deposit_pricing": present.deposit_pricing | earlier.deposit_pricing | pending,
+    }
 
 
 def figures(
     eve: pl.DataFrame,
     liquidity_gap: pl.DataFrame,
     repricing_gap: pl.DataFrame,
+    nii: pl.DataFrame,
     fx: Mapping[str, float],
     market_value: pl.DataFrame | None = None,
 ) -> Figures:
@@ -116,6 +132,8 @@ def figures(
 
     parts = {
         "eve_change": whole(eve.remove(scenario=BASE), "scenario", "change"),
+        "nii": whole(nii.filter(scenario=BASE), "scenario", "value"),
+        "nii_change": whole(nii.remove(scenario=BASE), "scenario", "change"),
         "liquidity_gap": whole(liquidity_gap, "bucket", "gap"),
         "repricing_gap": whole(repricing_gap, "bucket", "gap"),
     }
@@ -175,7 +193,7 @@ def _measured(book: Book, context: ValuationContext) -> Figures:
 
 def _figures_of(bank: Measured) -> Figures:
     return figures(
-        bank.eve, bank.liquidity_gap, bank.repricing_gap, bank.book.fx, bank.market_value
+        bank.eve, bank.liquidity_gap, bank.repricing_gap, bank.nii, bank.book.fx, bank.market_value
     )
 
 

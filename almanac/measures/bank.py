@@ -11,15 +11,21 @@ from almanac.book import Book
 from almanac.cashflows.context import BASE, CONTRACTUAL, ValuationContext
 from almanac.cashflows.ladder import build_ladder
 from almanac.cashflows.scenarios import scenario_changes, scenario_totals
+from almanac.earnings.assumptions import priced
 from almanac.earnings.nii import product_income
+from almanac.earnings.run_off import RunOff, run_off
+from almanac.earnings.scenarios import nii_scenarios, scenario_paths
+from almanac.earnings.simulation import Simulation
 from almanac.errors import MissingDataError
 from almanac.market.curves import Curve
 from almanac.market.fx import TOTAL, with_total
 from almanac.measures.assumptions import valuation_context
 from almanac.measures.outliers import outlier_tests
+from almanac.measures.projection import currencies_of
 from almanac.notes import Notes
 from almanac.queries import query_frames
 from almanac.rules.buckets import Scheme
+from almanac.settings.earnings import EarningsSettings
 from almanac.settings.rate_risk import RateRiskSettings
 from almanac.valuation.duration import duration_gaps
 from almanac.valuation.eve import eve_estimates, key_rates, product_values
@@ -57,6 +63,10 @@ class Measured:
     ladder: pl.DataFrame
     notes: Notes = field(default_factory=Notes)
     """What the book and the context had to assume, and what is doubtful in them."""
+    projected: RunOff | None = None
+    """The book's monthly run-off, where that has been worked out already."""
+    random: RunOff | None = None
+    """The same along the paths of earnings at risk."""
 
     def __post_init__(self) -> None:
         if (self.ladder["side"] == "equity").all():
@@ -136,9 +146,25 @@ class Measured:
     def key_rates(self) -> pl.DataFrame:
         return key_rates(self._values, self.context, self.book.fx)
 
+    def run_off(self, months: int, scenarios: list[str] | None = None) -> RunOff:
+        """In some of the scenarios of earnings, or in all."""
+        paths = scenario_paths(self.context, currencies_of(self.book, self.context))
+        names = scenarios or list(next(iter(paths.values())).scenarios)
+        known = self.projected
+        if known and months <= known.months and set(names) <= set(known.scenarios):
+            return known.part(names, months)
+        paths = {currency: own.only(names) for currency, own in paths.items()}
+        return run_off(self.book.contracts, self.context, paths, months)
+
+    @cached_property
+    def first_year(self) -> Simulation:
+        """The static plan, as the `nii` table has it."""
+        year = self.run_off(12, nii_scenarios(self.context))
+        return Simulation(year, self.context, self.book.fx)
+
     @cached_property
     def nii_by_product(self) -> pl.DataFrame:
-        return scenario_changes(product_income(self.ladder, self.context), self.context)
+        return scenario_changes(product_income(self.first_year), self.context)
 
     @cached_property
     def nii(self) -> pl.DataFrame:
@@ -181,13 +207,18 @@ class Measured:
 
 
 def measure(
-    book: Book, curves: Mapping[str, Curve], settings: RateRiskSettings | None = None
+    book: Book,
+    curves: Mapping[str, Curve],
+    settings: RateRiskSettings | None = None,
+    earnings: EarningsSettings | None = None,
 ) -> Measured:
-    """A book on a curve for each currency, as a night with these `rate_risk` settings has it."""
+    """A book on a curve for each currency, as a night with these settings has it."""
+    settings = settings or RateRiskSettings()
     notes = Notes(assumptions=[*book.notes.assumptions], findings=[*book.notes.findings])
-    context, _ = valuation_context(book, settings or RateRiskSettings(), notes, curves=curves)
+    context, _ = valuation_context(book, settings, notes, curves=curves)
     for currency, curve in curves.items():
         if 0 < max(map(abs, curve.rates_pct)) < 0.1:
             notes.warn("rate_unit", f"No rate of the {currency} curve reaches 0.1%. Give percents.")
     context = calibrate(book, context, notes).context
+    context = priced(book, context, settings, earnings or EarningsSettings(), notes).context
     return Measured(book, context, build_ladder(book.contracts, context), notes)

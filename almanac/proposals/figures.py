@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from almanac.book.book import Book
+from almanac.earnings.costs import Costs
 from almanac.earnings.profit import net_income, return_on_equity_pct
 from almanac.liquidity.ratios import capped_outflows, capped_stocks
 from almanac.measures.outliers import counted_changes
@@ -24,6 +25,7 @@ class Figures:
     """`today` has the book's exposures, and `effects` those of one unit of each trade."""
 
     settings: OptimisationSettings
+    costs: Costs
     book: Book
     rules: Rules
     today: pl.DataFrame
@@ -61,17 +63,25 @@ class Figures:
         return change - self.constant(change[-1])
 
     @cached_property
-    def roe_pct(self) -> Linear:
-        """A year's income less all costs and losses, over today's Tier 1 capital."""
+    def profit(self) -> Linear:
+        """The first year's, before tax: the static plan's, and what the trades add."""
         assets = self.today.filter(side="asset").select("product", "balance").iter_rows()
-        losses = sum((self.book.terms(p).expected_loss_pct or 0) / 100 * b for p, b in assets)
-        income = net_income(
+        losses = sum(self.costs.losses_pct.get(p, 0) / 100 * balance for p, balance in assets)
+        return net_income(
             self.sum("nii"),
-            other_income=self.constant(self.settings.other_income),
-            costs=self.constant(self.settings.operating_cost) + self.charges,
+            other_income=self.constant(self.costs.other_income),
+            costs=self.constant(self.costs.operating_cost) + self.charges,
             credit_losses=self.constant(losses) + self.sum("credit_loss"),
         )
-        return return_on_equity_pct(income, self.book.capital)
+
+    @property
+    def kept(self) -> float:
+        """The share of it that tax leaves. A bank that makes a loss today pays none."""
+        return 1 - self.costs.tax_pct / 100 * (self.profit[-1] > 0)
+
+    @cached_property
+    def roe_pct(self) -> Linear:
+        return return_on_equity_pct(self.kept * self.profit, self.book.capital)
 
     def losses(self, figure: str) -> list[Linear]:
         """The worst loss of `eve` or `nii` is the largest of these.

@@ -13,6 +13,8 @@ from almanac.book.balancing import leverage_ratio_pct
 from almanac.cashflows.context import CONTRACTUAL
 from almanac.cashflows.ladder import build_ladder
 from almanac.earnings.profit import return_on_equity_pct
+from almanac.earnings.run_off import run_off
+from almanac.earnings.scenarios import nii_scenarios
 from almanac.liquidity import Liquidity
 from almanac.market.fx import converted
 from almanac.measures import Measured
@@ -96,7 +98,10 @@ def after_trades(
         capital=evaluate(figures.capital, amounts),
         products=_still_pledged(book, figures, done),
     )
-    return Measured(after, context, ladder)
+    year = measured.run_off(12, nii_scenarios(context)).without(reduced, book.currency)
+    return Measured(
+        after, context, ladder, projected=year + run_off(changed, context, year.paths, 12)
+    )
 
 
 def _still_pledged(book: Book, figures: Figures, done: list[tuple[Trade, float]]) -> Products:
@@ -133,7 +138,8 @@ def _measured_values(liquidity: Liquidity, figures: Figures, amounts: np.ndarray
     surprise = key_figures.nii - evaluate(figures.sum("nii"), amounts)
     promised_pct = evaluate(figures.roe_pct, amounts)
     return asdict(key_figures) | {
-        "roe_pct": promised_pct + return_on_equity_pct(surprise, figures.book.capital),
+        "roe_pct": promised_pct
+        + return_on_equity_pct(figures.kept * surprise, figures.book.capital),
         "lcr_pct": liquidity.ratios.lcr_pct,
         "nsfr_pct": liquidity.ratios.nsfr_pct,
         "leverage_ratio_pct": leverage_ratio_pct(book.capital, assets.collect().item()),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from almanac.earnings.costs import Costs
 from almanac.errors import MissingDataError
 from almanac.liquidity import Liquidity
 from almanac.measures import Measured
@@ -90,6 +91,7 @@ class Proposed:
 def propose_trades(
     liquidity: Liquidity,
     settings: OptimisationSettings,
+    costs: Costs,
     committee: dict[str, Limit],
     choice: Choice,
     notes: Notes,
@@ -105,7 +107,7 @@ def propose_trades(
         )
     trades = _trades(measured, settings, assets, notes)
     effects = unit_effects(liquidity, settings.current_within_months, trades)
-    figures = Figures(settings, book, measured.context.rules, today, effects)
+    figures = Figures(settings, costs, book, measured.context.rules, today, effects)
     allocation, none = bank_allocation(figures, trades, committee), np.zeros(len(trades))
     solved = solve_methods(remediation(allocation, none), choice, settings.risk, book.currency)
     decisions = dict(solved.decisions)
@@ -124,7 +126,7 @@ def _trades(
     offered = [
         *cash_trades(settings, book, curve, assets, notes),
         *sales(settings, book, measured.context),
-        *new_business(settings, book, curve),
+        *new_business(settings, measured.first_year, book),
         *market_trades(settings, curve, book.as_of),
     ]
     trades: dict[str, Trade] = {}

@@ -96,6 +96,7 @@ def with_aliases(measured: Measured, trades: Sequence[Trade]) -> tuple[Book, Val
     """The book and its context, in which each trade's alias behaves as its product does."""
     book, context = measured.book, measured.context
     products, behaviour = dict(book.products), dict(context.behaviour)
+    business = dict(context.new_business)
     for trade in trades:
         own = book.terms(trade.product).model_copy(update={"encumbered_pct": 0.0})
         products[trade.alias] = (
@@ -106,6 +107,13 @@ def with_aliases(measured: Measured, trades: Sequence[Trade]) -> tuple[Book, Val
         usual = context.behaviour_of(trade.product, book.currency, trade.product_class)
         fresh = {} if trade.pool is not None else {"renewal_rate_pct": None}
         behaviour[trade.alias] = usual.model_copy(update=fresh)
+        business[trade.alias] = context.new_business.get(trade.product, {})
     # Key rates and the bank's own scenarios play no part in a proposal, and take time.
-    lean = {"behaviour": behaviour, "key_rates_years": (), "scenarios": {}}
+    lean = {
+        "behaviour": behaviour,
+        "key_rates_years": (),
+        "scenarios": {},
+        "paths": {},
+        "new_business": business,
+    }
     return replace(book, products=products), context.model_copy(update=lean)

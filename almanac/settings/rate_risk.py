@@ -13,6 +13,7 @@ from almanac.settings.book import Currency
 DepositCategory = Literal["retail_transactional", "retail_other", "wholesale"]
 Size = Annotated[float, Field(gt=0, le=5000)]
 Shift = Annotated[float, Field(ge=-5000, le=5000)]
+Speed = Annotated[float, Field(gt=0, le=100)]
 Tenor = Annotated[float, Field(ge=0, le=100)]
 
 
@@ -46,9 +47,17 @@ class BehaviourTerms(Strict):
     average_life_years: float | None = Field(None, ge=1 / 12, le=30)
     """The mean time for which that share stays. Overrides the estimate."""
     pass_through_pct: float | None = Field(None, ge=0, le=100)
-    """The share of a move in market rates that reaches the rate of a balance without maturity."""
+    """The deposit beta: the share of a move in market rates that reaches the rate of a balance
+    without maturity."""
+    lag_months: int | None = Field(None, ge=0, le=36)
+    """How long that rate waits before it starts to follow. Default: not at all."""
+    speeds_pct: tuple[Speed, Speed] | None = None
+    """The share of the way to its target that it goes in a month, up and down. Default: all the
+    way if `pass_through_pct` is set, else as fitted or as the industry does."""
+    new_business_months: int | None = Field(None, ge=1, le=360)
+    """The term of new business. Default: that of the contracts which it replaces."""
     renewal_rate_pct: float | None = Field(None, ge=-20, le=1000)
-    """Today's rate on new business, for interest income. Default: the product's average rate."""
+    """Today's rate on new business, for interest income. Default: the curve plus its spread."""
     discount_spread_bp: float | None = Field(None, ge=-1000, le=5000)
     """Added to the curve when this product is valued. Default: none for `eve`; for market value,
     what its offer rate or its recent deals imply."""
@@ -81,6 +90,8 @@ class Scenario(Strict):
     """Shifts by tenor in years, with straight lines between them."""
     indices_bp: dict[str, Shift] = {}
     """Moves of named indices against the curve, for basis risk: {prime: -50}."""
+    ramp_months: int = Field(0, ge=0, le=60)
+    """In earnings, the shift builds up evenly over this time. Values take all of it at once."""
     prepayment_multiplier: float = Field(1.0, ge=0, le=100)
     """Scales each product's prepayment."""
     redemption_multiplier: float = Field(1.0, ge=0, le=100)
@@ -115,7 +126,7 @@ class RateRiskSettings(Strict):
     deposit_average_life_years: float = Field(3.0, ge=1 / 12, le=30)
     """For deposit products with no estimate and no setting."""
     deposit_pass_through_pct: float = Field(30.0, ge=0, le=100)
-    """For deposit products with no setting."""
+    """For deposit products with no setting. Earnings take it only if you set it."""
     deposit_rate_floor_pct: float | None = Field(0.0, ge=-20, le=100)
     """Deposit rates are not cut below this when interest income is projected. null: no floor."""
     overdraft_average_life_years: float = Field(1.0, ge=1 / 12, le=30)

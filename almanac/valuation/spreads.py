@@ -54,8 +54,7 @@ def calibrate(
     index_rates: pl.DataFrame | None = None,
 ) -> Calibration:
     """The context with its market spreads. An index named as a product is its offer rate."""
-    quoted = [] if index_rates is None else index_rates["currency", "index", "rate_pct"].rows()
-    offers_pct = {f"{currency}/{name}": rate_pct for currency, name, rate_pct in quoted}
+    offers_pct = quoted_offers(index_rates)
     dated = classify(book.contracts, book.as_of).filter(c.kind.is_in(["fixed", "floating"]))
     held = dated.group_by(_KEYS).agg(
         c.balance.abs().sum(), last_start=c.start_date.max(), priced=(c.fair_value != 0).sum(),
@@ -90,6 +89,19 @@ def _has_one_price() -> pl.Expr:
     return ((c.fair_value - expected).abs() - 1e-4 * c.balance.abs()).max() <= 2
 
 
+def quoted_offers(index_rates: pl.DataFrame | None) -> dict[str, float]:
+    """By `currency/index`, from the latest quote of each."""
+    quoted = [] if index_rates is None else index_rates["currency", "index", "rate_pct"].rows()
+    return {f"{currency}/{name}": rate_pct for currency, name, rate_pct in quoted}
+
+
+def offer_pct(book: Book, quoted: Mapping[str, float], product: str, currency: str) -> float | None:
+    """The rate at which the bank writes a product today, as set or as quoted."""
+    terms = book.terms(product)
+    stated = (terms.new_business_rate_pct, terms.renewal_rate_pct) * (currency == book.currency)
+    return next((rate for rate in stated if rate is not None), quoted.get(f"{currency}/{product}"))
+
+
 @dataclass(frozen=True)
 class _Market:
     """What the bank's own prices, offers and deals say."""
@@ -107,10 +119,7 @@ class _Market:
         terms = self.book.terms(product)
         own = self.dated.filter(**{key: line[key] for key in _KEYS})
         sound = own.filter(c.balance > 0, c.status.fill_null("performing") == "performing")
-        offers = (terms.new_business_rate_pct, terms.renewal_rate_pct)
-        offer_pct = next((rate for rate in offers if rate is not None), None)
-        if offer_pct is None or currency != self.book.currency:
-            offer_pct = self.offers_pct.get(f"{currency}/{product}")
+        offered_pct = offer_pct(self.book, self.offers_pct, product, currency)
         is_security = line["product_class"] == "investment"
         # A security's coupon is not its yield, and a call report's pools are no deals.
         dealt = not is_security and product not in STANDARD_PRODUCTS
@@ -123,8 +132,8 @@ class _Market:
             ),
             "setting": lambda: terms.discount_spread_bp,
             "offer rate": lambda: (
-                self._offered(sound, offer_pct)
-                if offer_pct is not None and larger_kind_bp is None
+                self._offered(sound, offered_pct)
+                if offered_pct is not None and larger_kind_bp is None
                 else None
             ),
             "recent deals": lambda: self._dealt(sound) if recent and dealt else None,

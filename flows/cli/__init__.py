@@ -19,7 +19,7 @@ _COMMANDS = (
     *("init", "settings", "check", "ingest", "withdraw"),
     *("run", "backfill", "what_if", "serve", "verify", "prune"),
     *("show", "sql", "explain", "schedule"),
-    *("optimize", "plan_funding", "forecast", "stress", "oprisk", "pension"),
+    *("earnings", "optimize", "plan_funding", "forecast", "stress", "oprisk", "pension"),
 )
 """Each is a function of that name, in a module of that name."""
 

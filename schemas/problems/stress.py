@@ -1,18 +1,37 @@
 """The problem file of `almanac stress`. Flows and rates are per year."""
 
 from math import isclose
-from typing import Annotated, Self
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from almanac.dynamics import AgeProfile, Bank, TermClass
-from almanac.dynamics.bank import steady_inflow
+from almanac.dynamics.bank import Steps, steady_inflow
 from almanac.settings.base import Strict
 from almanac.settings.liquidity import Percent, StressPlan
 
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 SignedAmount = Annotated[float, Field(ge=-1e18, le=1e18)]
 RatePct = Annotated[float, Field(ge=-100, le=100)]
+T = TypeVar("T")
+
+
+def _starts_today(value: Any) -> Any:
+    if isinstance(value, dict) and 0 not in value:
+        raise ValueError("a value by month needs one for month 0. Add it, as in {0: 100, 12: 120}")
+    return value
+
+
+ByMonth = Annotated[
+    T | dict[Annotated[float, Field(ge=0, le=1200)], T], AfterValidator(_starts_today)
+]
+"""One value, or several, each under the month from which it holds."""
+
+
+def _over_time(value: float | dict[float, float]) -> tuple[float, Steps]:
+    if not isinstance(value, dict):
+        return value, ()
+    return value[0], tuple((month / 12, later) for month, later in sorted(value.items())[1:])
 
 
 class ClassEntry(Strict):
@@ -20,11 +39,11 @@ class ClassEntry(Strict):
 
     name: str
     balance: Amount
-    inflow: Amount | None = None
+    inflow: ByMonth[Amount] | None = None
     """Default: what holds the balance level."""
     decay_pct: float = Field(default=0, ge=0, le=5000)
     term_months: float | None = Field(None, ge=0.01, le=1200)
-    rate_pct: RatePct = 0
+    rate_pct: ByMonth[RatePct] = 0
     interest_bearing_pct: Percent = 100
     floating_pct: Percent = 100
     past_inflow: Amount | None = None
@@ -62,9 +81,18 @@ class ClassEntry(Strict):
             opening = AgeProfile((self.past_inflow,), self.decay_pct)
         elif self.age_profile and self.term_years:
             opening = AgeProfile.from_weights(self.age_profile, self.balance, self.term_years)
+        inflow, later_inflows = _over_time(
+            self.level_inflow if self.inflow is None else self.inflow
+        )
+        rate_pct, later_rates_pct = _over_time(self.rate_pct)
         return TermClass(
-            **self.model_dump(exclude={"inflow", "term_months", "past_inflow", "age_profile"}),
-            inflow=self.level_inflow if self.inflow is None else self.inflow,
+            **self.model_dump(
+                exclude={"inflow", "rate_pct", "term_months", "past_inflow", "age_profile"}
+            ),
+            inflow=inflow,
+            later_inflows=later_inflows,
+            rate_pct=rate_pct,
+            later_rates_pct=later_rates_pct,
             term_years=self.term_years,
             opening=opening,
         )
@@ -89,8 +117,8 @@ class StressProblem(StressPlan):
     """Default: what closes the balance sheet."""
     cash_rate_pct: RatePct = 0
     other_assets: SignedAmount = 0
-    other_income: SignedAmount = 0
-    operating_cost: Amount = 0
+    other_income: ByMonth[SignedAmount] = 0
+    operating_cost: ByMonth[Amount] = 0
 
     @model_validator(mode="after")
     def _balance_sheet_closes(self) -> Self:
@@ -109,11 +137,17 @@ class StressProblem(StressPlan):
         return self
 
     def bank(self) -> Bank:
+        income, later_incomes = _over_time(self.other_income)
+        cost, later_costs = _over_time(self.operating_cost)
         return Bank(
             loans=tuple(entry.term_class() for entry in self.loans),
             deposits=tuple(entry.term_class() for entry in self.deposits),
             securities=self.securities.balance,
             **self.securities.model_dump(exclude={"balance"}),
             cash_rate_pct=self.cash_rate_pct,
-            **self.model_dump(include={"equity", "other_assets", "other_income", "operating_cost"}),
+            **self.model_dump(include={"equity", "other_assets"}),
+            other_income=income,
+            later_incomes=later_incomes,
+            operating_cost=cost,
+            later_costs=later_costs,
         )

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from almanac.settings.base import Strict
 from almanac.settings.book import BookSettings
+from almanac.settings.earnings import EarningsSettings
 from almanac.settings.funding import FundingSettings
 from almanac.settings.ledger import LedgerSettings
 from almanac.settings.limits import Limits
@@ -36,6 +37,7 @@ class Settings(Strict):
     ledger: LedgerSettings = LedgerSettings()
     book: BookSettings = BookSettings()
     rate_risk: RateRiskSettings = RateRiskSettings()
+    earnings: EarningsSettings = EarningsSettings()
     deposits: DepositSettings = DepositSettings()
     liquidity: LiquiditySettings = LiquiditySettings()
     stress: StressSettings = StressSettings()

@@ -55,7 +55,15 @@ class Changes(Table, key="measure item"):
     """Earlier + the five parts = current, for each scenario or bucket."""
 
     measure: str = pa.Field(
-        isin=["market_value", "market_value_change", "eve_change", "liquidity_gap", "repricing_gap"]
+        isin=[
+            "market_value",
+            "market_value_change",
+            "eve_change",
+            "nii",
+            "nii_change",
+            "liquidity_gap",
+            "repricing_gap",
+        ]
     )
     item: str
     currency: str

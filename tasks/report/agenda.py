@@ -25,6 +25,7 @@ AGENDA = (
     Item("liquidity_gap", "Liquidity gap", "rate_risk"),
     Item("liquidity_ratios", "Liquidity ratios and survival", "liquidity"),
     Item("rate_risk", "Interest-rate risk", "rate_risk"),
+    Item("earnings", "Earnings", "earnings"),
     Item("proposals", "Proposals", "proposals"),
     Item("funding", "Funding plan", "funding"),
     Item("forecasts", "Forecasts", "forecast"),
@@ -66,4 +67,5 @@ def stage_title(stage: str) -> str:
         "liquidity": "Liquidity ratios"
     }
     titles |= {"history": "Flow history", "deposits": "Deposit behaviour"}
+    titles |= {"transfer_prices": "Transfer prices"}
     return titles.get(stage, stage)

@@ -1,14 +1,17 @@
-"""Projects partitions of the book on Dask workers, and adds their ladders."""
+"""Projects partitions of the book on Dask workers, and adds their totals."""
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
+from operator import add
 
 import polars as pl
 
 from almanac.book.book import Book
 from almanac.cashflows.context import ValuationContext
-from almanac.cashflows.ladder import add_ladders, build_ladder
 from almanac.errors import AlmanacError, InputError
+from almanac.measures.projection import Projection, project
 from schemas.settings.operations import OperationsSettings
 from tasks.runtime.step import step
 from tasks.store.provenance import code_version
@@ -18,9 +21,13 @@ _PARTITIONS_A_WORKER = 2
 
 
 def project_on_cluster(
-    book: Book, context: ValuationContext, settings: OperationsSettings
-) -> pl.DataFrame:
-    """The ladder of the whole book. Dask gives the partitions of a lost worker to the others.
+    book: Book,
+    context: ValuationContext,
+    settings: OperationsSettings,
+    months: int = 12,
+    at_risk: bool = False,
+) -> Projection:
+    """That of the whole book. Dask gives the partitions of a lost worker to the others.
 
     Workers get their contracts over the connection, so they need no shared disk. Only a few
     partitions are in flight at a time, and they are added in order, so results repeat.
@@ -42,24 +49,35 @@ def project_on_cluster(
                 "Start the cluster, or remove operations.dask_scheduler."
             ) from None
         room = _PARTITIONS_A_WORKER * len(runner.client.nthreads())
-        ladders: list[pl.DataFrame] = []
+        done: list[Projection] = []
         flying: deque = deque()
+        same: dict[str, object] = {
+            "book": replace(book, contracts=pl.LazyFrame()),
+            "context": context,
+        }
+        same |= {"months": months, "at_risk": at_risk, "version": code_version()}
         for contracts in _partitions(book, settings.dask_partition_rows):
-            parameters = {"part": contracts, "context": context, "version": code_version()}
-            flying.append(runner.submit(step(project_partition), parameters))
+            flying.append(runner.submit(step(project_partition), {"part": contracts, **same}))
             if len(flying) >= room:
-                ladders = [add_ladders([*ladders, flying.popleft().result()])]
-        return add_ladders([*ladders, *(future.result() for future in flying)])
+                done = [reduce(add, [*done, flying.popleft().result()])]
+        return reduce(add, [*done, *(future.result() for future in flying)])
 
 
-def project_partition(part: pl.DataFrame, context: ValuationContext, version: str) -> pl.DataFrame:
+def project_partition(
+    part: pl.DataFrame,
+    book: Book,
+    context: ValuationContext,
+    months: int,
+    at_risk: bool,
+    version: str,
+) -> Projection:
     """Runs on a worker, which must have the same code as the flow."""
     if code_version() != version:
         raise AlmanacError(
             f"A Dask worker has Almanac {code_version()}, and the flow has {version}. "
             "Install the same version on both."
         )
-    return build_ladder(part, context)
+    return project(replace(book, contracts=part.lazy()), context, months, at_risk)
 
 
 def _partitions(book: Book, rows: int) -> Iterator[pl.DataFrame]:

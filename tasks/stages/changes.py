@@ -1,4 +1,4 @@
-"""The changes stage: why value sensitivity and the gaps moved since an earlier run."""
+"""The changes stage: why value, income and the gaps moved since an earlier run."""
 
 from dataclasses import replace
 from datetime import date
@@ -34,10 +34,10 @@ def explain_changes(
             f"Run {earlier.run_id} is in {earlier.currency}, so the two cannot be compared."
         )
     book, context = reopen(earlier)
-    eve, liquidity, repricing = (
-        earlier.read(name) for name in ("eve", "liquidity_gap", "repricing_gap")
+    eve, liquidity, repricing, nii = (
+        earlier.read(name) for name in ("eve", "liquidity_gap", "repricing_gap", "nii")
     )
-    published = figures(eve, liquidity, repricing, book.fx, earlier.table("market_value"))
+    published = figures(eve, liquidity, repricing, nii, book.fx, earlier.table("market_value"))
     traded = trades is not None or not _only_markets_moved(run.workspace, run.as_of, earlier)
     with TemporaryDirectory(dir=run.folder) as folder:
         today = _under_earlier_settings(run, measured.book, earlier.settings, trades, Path(folder))

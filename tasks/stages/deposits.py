@@ -89,7 +89,7 @@ def _doubts(behaviour: DepositBehaviour, balances: pl.DataFrame, balance: float)
     doubts = []
     if behaviour.runoff_pct == 0:
         doubts.append(
-            "No run-off was seen, so the regulatory cap sets the life. Check that the history "
+            "No run-off was seen, so the life is taken as ten years. Check that the history "
             "includes closed accounts."
         )
     elif behaviour.runoff_error_pct > ROUGH_ERROR_SHARE * behaviour.runoff_pct:

@@ -8,14 +8,16 @@ from almanac import formatting as fmt
 from almanac.book.book import Book
 from almanac.cashflows.context import BASE, ValuationContext
 from almanac.cashflows.contributions import gap_by_contract, values_by_contract
+from almanac.earnings.nii import income_by_contract
 from almanac.errors import InputError
 from almanac.market.fx import TOTAL, converted
+from almanac.settings.earnings import STATIC
 from tasks.stages.rate_risk import reopen
 from tasks.store.results import Results
 
 _PRODUCT = ["side", "product", "currency"]
 _CONTRACT = [*_PRODUCT, "id", "file", "line", "balance"]
-_VALUES = {"eve": "Economic value", "market_value": "Market value"}
+_VALUES = {"eve": "Economic value", "market_value": "Market value", "nii": "Net interest income"}
 _NOISE = 1e-9
 """Of the gross amounts: a difference below this is the rounding of floating point."""
 
@@ -28,15 +30,16 @@ def explain(
     product: str | None = None,
     contracts: bool = False,
     currency: str | None = None,
+    year: int = 1,
 ) -> tuple[str, pl.DataFrame]:
-    """A title, and rows whose `amount` adds up to a bucket's gap or a scenario's change in value.
+    """A title, and rows whose `amount` adds up to a bucket's gap or a scenario's change.
 
-    `figure` is `liquidity_gap`, `repricing_gap`, `eve` or `market_value`, and `item` the bucket
-    or the scenario.
+    `figure` is `liquidity_gap`, `repricing_gap`, `eve`, `market_value` or `nii`, and `item` the
+    bucket or the scenario.
     """
     book, context = reopen(results)
-    row = _published_row(results, figure, item, currency)
-    name, published, rows = _trace(book, context, figure, row)
+    row = _published_row(_published(results, figure, year, currency), figure, item, currency)
+    name, published, rows = _trace(book, context, figure, row, year)
     unit = row["currency"]
     if unit == TOTAL:
         unit = book.currency
@@ -58,8 +61,22 @@ def explain(
     return title, rows if product is not None else _with_remainder(rows, published)
 
 
-def _published_row(results: Results, figure: str, item: str | None, currency: str | None) -> dict:
-    table = results.read(figure)
+def _published(results: Results, figure: str, year: int, currency: str | None) -> pl.DataFrame:
+    """Income comes from `earnings`, which has every scenario and year but only the whole bank."""
+    years = results.table("earnings") if figure == "nii" else None
+    if years is None or (year == 1 and currency not in (None, TOTAL)):
+        if figure == "nii" and year > 1:
+            raise InputError(f"Run {results.run_id} has only the first year. Run the night again.")
+        return results.read(figure)
+    own = years.filter(plan=STATIC, year=year, months=12)
+    if own.is_empty():
+        raise InputError(f"The run has no whole year {year}. Raise earnings.horizon_months.")
+    return own.select("scenario", "change", value="nii", currency=pl.lit(TOTAL))
+
+
+def _published_row(
+    table: pl.DataFrame, figure: str, item: str | None, currency: str | None
+) -> dict:
     whole = TOTAL if TOTAL in table["currency"] else table["currency"][0]
     table = table.filter(currency=_choose(currency or whole, table["currency"], "currency"))
     if figure in _VALUES:
@@ -85,7 +102,7 @@ def _choose(wanted: str | None, choices: pl.Series, noun: str) -> str:
 
 
 def _trace(
-    book: Book, context: ValuationContext, figure: str, row: dict
+    book: Book, context: ValuationContext, figure: str, row: dict, year: int
 ) -> tuple[str, float, pl.DataFrame]:
     """The figure's name and published amount, and each contract's part in its own currency."""
     if figure in _VALUES:
@@ -96,7 +113,13 @@ def _trace(
             if scenario == BASE
             else f"Change in {_VALUES[figure].lower()}, {scenario}"
         )
-        values = values_by_contract(book.contracts, context, scenario, market=figure != "eve")
+        if figure == "nii":
+            name, values = (
+                f"{name}, year {year}",
+                income_by_contract(book.contracts, context, scenario, year),
+            )
+        else:
+            values = values_by_contract(book.contracts, context, scenario, market=figure != "eve")
         return name, row[column], values.select(*_CONTRACT, amount=column)
     gaps = gap_by_contract(book.contracts, context, figure, row["first_day"], row["last_day"])
     return (

@@ -7,7 +7,6 @@ from pathlib import Path
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.book.ledger import with_costs
 from almanac.errors import InputError
 from almanac.funding import Bucket, FundingProblem, Instrument, Plan, solve_funding
 from almanac.funding.bank import bank_problem
@@ -20,6 +19,7 @@ from schemas.outcome import Headline, Outcome
 from schemas.problems.funding import FundingFile
 from schemas.run import Run
 from schemas.tables import checked
+from tasks.stages.earnings import earnings_of
 from tasks.store.config import read_model
 
 _ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -30,8 +30,7 @@ def plan_funding(
 ) -> Outcome:
     """The bank's plan. Where it cannot keep its buffer, the nearest plan and a warning."""
     settings, notes = run.settings.funding, Notes()
-    costs = with_costs(run.settings.optimisation, measured.book.income)
-    problem, gaps = bank_problem(measured, outlook or Outlook(), settings, costs, notes)
+    problem, gaps = bank_problem(earnings_of(run, measured), outlook or Outlook(), settings, notes)
     plans = _solve(problem, settings.alpha if alpha is None else alpha)
     if plans[0].unfunded:
         message = _shortage(plans, measured.book.currency, "funding.instruments")

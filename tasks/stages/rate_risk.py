@@ -11,13 +11,13 @@ from almanac.book import Book
 from almanac.book.holdings import with_pledges, with_schedules
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.contracts import conform
-from almanac.cashflows.ladder import build_ladder
 from almanac.errors import MissingDataError
 from almanac.formatting import Unit
 from almanac.market.fx import TOTAL
 from almanac.market.quotes import earlier_curves
-from almanac.measures import Measured
+from almanac.measures import Measured, projection
 from almanac.measures.assumptions import valuation_context
+from almanac.measures.projection import Projection
 from almanac.notes import Notes
 from almanac.queries import query
 from almanac.rules.rate_risk import Rules
@@ -32,7 +32,7 @@ from tasks.store.config import read_model
 from tasks.store.results import Results, published_fx
 from tasks.store.warehouse import connect
 
-_SAVED_CONTEXT = "basis.json"
+SAVED_CONTEXT = "basis.json"
 _SHOWN_YEARS = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30])
 _TABLES = (
     *("liquidity_gap", "repricing_gap", "duration_gap", "eve", "nii", "eve_standardised"),
@@ -88,34 +88,35 @@ def load_context(
 def calibrate_spreads(
     run: Run, book: Book, context: ValuationContext, trades: pl.DataFrame | None = None
 ) -> tuple[ValuationContext, Outcome]:
-    """The context with each product's market spread, from the bank's prices, offers and deals.
-
-    A what-if's `trades` say nothing of the market, and must not revalue the rest of the book.
-    """
-    if trades is not None:
-        supposed = pl.col("file").is_in(trades["file"].drop_nulls().unique().to_list())
-        book = replace(book, contracts=book.contracts.remove(supposed))
+    """The context with each product's market spread, from the bank's prices, offers and deals."""
     known, notes = {"as_of": book.as_of, "currency": book.currency}, Notes()
     with connect(run.workspace) as connection:
         quotes = query(connection, "recent_curves", **known)
         rates = query(connection, "latest_index_rates", **known)
     earlier = earlier_curves(quotes, run.settings.rate_risk)
-    found = calibrate(book, context, notes, earlier, rates)
-    state = {_SAVED_CONTEXT: found.context.model_dump_json().encode()}
-    tables = checked(market_spreads=found.spreads)
-    return found.context, Outcome("spreads", tables, state=state).noting(notes)
+    found = calibrate(without(book, trades), context, notes, earlier, rates)
+    return found.context, Outcome("spreads", checked(market_spreads=found.spreads)).noting(notes)
 
 
-def project(book: Book, context: ValuationContext) -> pl.DataFrame:
-    """The book's ladder under every scenario."""
-    return build_ladder(book.contracts, context)
+def without(book: Book, trades: pl.DataFrame | None) -> Book:
+    """A what-if's `trades` say nothing of the market, and must not reprice the rest of the book."""
+    if trades is None:
+        return book
+    supposed = pl.col("file").is_in(trades["file"].drop_nulls().unique().to_list())
+    return replace(book, contracts=book.contracts.remove(supposed))
 
 
-def measure(
-    book: Book, context: ValuationContext, ladder: pl.DataFrame
-) -> tuple[Measured, Outcome]:
+def project(
+    book: Book, context: ValuationContext, months: int = 12, at_risk: bool = False
+) -> Projection:
+    """The book's cash flows and monthly run-off under every scenario."""
+    return projection.project(book, context, months, at_risk)
+
+
+def measure(book: Book, context: ValuationContext, made: Projection) -> tuple[Measured, Outcome]:
     """Every table and headline of interest-rate risk, and the liquidity gap."""
-    measured, notes = Measured(book, context, checked(ladder=ladder)["ladder"]), Notes()
+    ladder, notes = checked(ladder=made.ladder)["ladder"], Notes()
+    measured = Measured(book, context, ladder, projected=made.run_off, random=made.random)
     tables = {name: getattr(measured, name) for name in _TABLES}
     if measured.option_values is not None:
         tables["option_values"] = measured.option_values
@@ -139,7 +140,7 @@ def own_rules(workspace: Workspace, settings: RateRiskSettings) -> dict[str, lis
 
 def reopen(results: Results) -> tuple[Book, ValuationContext]:
     """Needs no warehouse: the run keeps its own contracts, curves and behaviour."""
-    saved = results.state(_SAVED_CONTEXT)
+    saved = results.state(SAVED_CONTEXT)
     if saved is None or not results.path("contracts").exists():
         raise MissingDataError(f"Run {results.run_id} kept no contracts. Choose a nightly run.")
     capital = results.headline("capital") or 0.0

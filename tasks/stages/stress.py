@@ -7,7 +7,6 @@ from typing import Any
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.book.ledger import with_costs
 from almanac.dynamics import Bank, Shock, Simulation, breaking_shocks_bp, economic_equity, simulate
 from almanac.dynamics.calibration import calibrate
 from almanac.dynamics.reverse import FALLS_BP, RISES_BP
@@ -21,6 +20,7 @@ from schemas.outcome import Headline, Outcome
 from schemas.problems.stress import StressProblem
 from schemas.run import Run
 from schemas.tables import checked
+from tasks.stages.earnings import earnings_of
 from tasks.stages.liquidity import liquidity_of
 from tasks.store.config import read_model
 
@@ -29,8 +29,8 @@ Case = tuple[dict[str, Any], Shock]
 
 def stress_bank(run: Run, measured: Measured) -> Outcome:
     """Scenarios and sweeps on the calibrated model; reverse stress on the contracts themselves."""
-    costs = with_costs(run.settings.optimisation, measured.book.income)
-    bank = calibrate(measured, costs, run.settings.stress.volatility_pct)
+    settings = run.settings.stress
+    bank = calibrate(earnings_of(run, measured), settings.horizon_months, settings.volatility_pct)
     shocks_bp = breaking_shocks_bp(
         lambda shifts: economic_value(measured.book, measured.context, shifts, market=True)
     )
@@ -39,14 +39,14 @@ def stress_bank(run: Run, measured: Measured) -> Outcome:
     tables, notes = _run_plan(bank, run.settings.stress) | reverse, Notes()
     notes.assume(
         "New business in the dynamics",
-        "Replaces each product's run-off, at its average rate",
-        "The base scenario holds loans and deposits level, without swaps or credit losses.",
+        "Replaces each product's run-off, at the yields of the earnings simulation",
+        "The base scenario is its static plan, which holds loans and deposits level.",
         "stress.scenarios",
     )
     notes.assume(
         "Operating cost in the dynamics",
         f"{fmt.amount(bank.operating_cost, measured.book.currency)} a year",
-        "From the settings or the ledger. Left at zero, it flatters cash and equity.",
+        "The simulation's costs, credit losses, tax and dividends. They do not ease under stress.",
         "optimisation.operating_cost",
     )
     if bank.securities:

@@ -1,4 +1,4 @@
-"""Why value sensitivity and the gaps moved since the earlier run."""
+"""Why value, income and the gaps moved since the earlier run."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,22 +20,27 @@ _CAUSES = {
 }
 _AMOUNTS = ("earlier", *_CAUSES, "current")
 _NEGLIGIBLE_SHARE = 0.02
+_LEVELS = {
+    "market_value": ("Market value of equity", "The market value of equity"),
+    "nii": ("Net interest income", "Net interest income over the next twelve months"),
+}
 
 
 def build(results: Results) -> list[Block]:
     changes = results.read("changes")
-    level = changes.filter(measure="market_value")
-    blocks = [_value(results, changes), _gaps(results, changes)]
-    return [_market_value(results, level), *blocks] if level.height else blocks
+    levels = [changes.filter(measure=measure) for measure in _LEVELS]
+    blocks = [_level(results, level) for level in levels if level.height]
+    return [*blocks, _value(results, changes), _gaps(results, changes)]
 
 
-def _market_value(results: Results, level: pl.DataFrame) -> Block:
+def _level(results: Results, level: pl.DataFrame) -> Block:
     row = level.row(0, named=True)
     amounts = [row[cause] if _has_moved(row) else None for cause in _CAUSES]
     series = Series("", [fmt.label(cause) for cause in _CAUSES], amounts, "bar")
-    chart = Chart("market_value_change", "What moved it", (series,), currency=results.currency)
-    sentence = _account("The market value of equity", row)
-    return Block("Market value of equity", sentence, (chart,), level.select(*_AMOUNTS, "currency"))
+    chart = Chart(f"{row['measure']}_change", "What moved it", (series,), currency=results.currency)
+    title, subject = _LEVELS[row["measure"]]
+    sentence = _account(subject, row)
+    return Block(title, sentence, (chart,), level.select(*_AMOUNTS, "currency"))
 
 
 def _value(results: Results, changes: pl.DataFrame) -> Block:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import polars as pl
 
-from almanac.book.ledger import with_costs
 from almanac.measures import Measured
 from almanac.notes import Notes
 from almanac.optimisation import Method
@@ -14,6 +13,7 @@ from almanac.proposals.proposal import propose_trades
 from schemas.outcome import Headline, Outcome
 from schemas.run import Run
 from schemas.tables import checked
+from tasks.stages.earnings import earnings_of
 from tasks.stages.liquidity import liquidity_of
 from tasks.stages.proposals.disclosure import disclose
 from tasks.stages.proposals.outcome import describe
@@ -23,10 +23,10 @@ def propose(
     run: Run, measured: Measured, method: Method | None = None, return_weight: float | None = None
 ) -> Outcome:
     """Proposals by all four methods, or by the one given, each explained and revalued."""
-    settings = with_costs(run.settings.optimisation, measured.book.income)
+    settings, costs = run.settings.optimisation, earnings_of(run, measured).costs
     liquidity, notes = liquidity_of(run, measured), Notes()
     choice = Choice.of(settings.method, settings.return_weight, method, return_weight)
-    proposed = propose_trades(liquidity, settings, run.settings.limits, choice, notes)
+    proposed = propose_trades(liquidity, settings, costs, run.settings.limits, choice, notes)
     amounts, solved = proposed.amounts, proposed.solved
     outcome = describe(solved, [row for each in amounts for row in proposed.lines(each)])
     tables = checked(
@@ -35,8 +35,8 @@ def propose(
     )
     proof, (roe,) = tables["proposal_proof"], outcome.headlines
     disclose(proposed, proof, notes)
-    if "operating_cost" not in settings.model_fields_set:
-        roe = replace(roe, label=f"{roe.label}, before operating costs")
+    if costs.indicative:
+        roe = replace(roe, label=f"{roe.label}, before operating costs (indicative)")
     headlines = (roe, *_headlines(proof.filter(method=solved.recommended)))
     return replace(outcome, tables={**outcome.tables, **tables}, headlines=headlines).noting(notes)
 

@@ -41,7 +41,7 @@ def disclose(proposed: Proposed, proof: pl.DataFrame, notes: Notes) -> None:
         if key not in settings.model_fields_set:
             name = f"proposal_{key.rpartition('_')[0]}"
             notes.assume(name, value.format(getattr(settings, key)), reason, f"optimisation.{key}")
-    if "operating_cost" not in settings.model_fields_set:
+    if figures.costs.indicative:
         reason = "The files hold no operating cost, so the return on equity is overstated"
         notes.assume("other_income_and_costs", "0", reason, "optimisation.operating_cost")
     limits = [
@@ -74,7 +74,7 @@ def _note_new_business(book: Book, trades: Sequence[Trade], notes: Notes) -> Non
             )
     if prices:
         reason = (
-            "From recent business; but extra deposits cost more than the curve, and a wide "
+            "The earnings simulation's; but extra deposits cost more than the curve, and a wide "
             "margin on loans is taken to pay for risk"
         )
         setting = "products.<name>.new_business_rate_pct"

@@ -1,0 +1,134 @@
+"""How each deposit product is priced: as set, as its own history shows, or as the industry does."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from almanac.behaviour.pricing import INDUSTRY, DepositPricing, Fit, fit_pricing
+from almanac.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.terms import classify
+from almanac.errors import MissingDataError
+from almanac.notes import Notes
+from almanac.settings.rate_risk import RateRiskSettings
+
+c = pl.col
+_STALE_MONTHS = 3
+"""A history that ends longer ago says nothing of what is pending today."""
+_LONGEST_PERIOD = 3
+
+
+@dataclass(frozen=True)
+class History:
+    """Rates up to the book's date, with a `currency`, a `date` and a `rate_pct`."""
+
+    market: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The short rate."""
+    deposits: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """What the bank paid, by `product`."""
+
+    @classmethod
+    def of(cls, market: pl.DataFrame, indices: pl.DataFrame, snapshots: pl.DataFrame) -> "History":
+        """An index named as a product is its rate. Other products go by their snapshots."""
+        quoted = indices.rename({"index": "product"}).select(snapshots.columns)
+        others = snapshots.join(quoted, on=["product", "currency"], how="anti")
+        return cls(market, pl.concat([quoted, others]))
+
+
+def deposit_pricing(
+    book: Book,
+    context: ValuationContext,
+    settings: RateRiskSettings,
+    history: History,
+    notes: Notes,
+) -> tuple[dict[str, DepositPricing], list[dict[str, Any]]]:
+    """The context's `deposit_pricing`, and a table of it with the source of each."""
+    held = (
+        classify(book.contracts.filter(c.maturity_date.is_null()), book.as_of)
+        .filter(kind="open")
+        .group_by("product", "currency", "product_class")
+        .agg(c.balance.sum(), at_zero=c.rate_pct.eq_missing(0).all())
+        .sort("product", "currency", "product_class")
+        .collect()
+    )
+    found, rows, month = {}, [], 12 * book.as_of.year + book.as_of.month
+    for product, currency, product_class, balance, at_zero in held.rows():
+        terms, behaviour = (
+            book.terms(product),
+            context.behaviour_of(product, currency, product_class),
+        )
+        pricing, source, fit, note = (
+            DepositPricing(beta_pct=behaviour.pass_through_pct),
+            "",
+            None,
+            "",
+        )
+        if terms.pass_through_pct is not None:
+            pricing, source = pricing.model_copy(update={"zero_is_free": not at_zero}), "setting"
+        elif product_class != "deposit" or not pricing.beta_pct:
+            source = "free" if product_class == "deposit" else "market"
+        elif "deposit_pass_through_pct" in settings.model_fields_set:
+            source = "setting"
+        else:
+            market, paid = (
+                _monthly(history.market, currency),
+                _monthly(history.deposits, currency, product),
+            )
+            pricing, fit, note = _estimated(market, paid, month)
+            source = "fitted" if fit else "industry"
+        stated = {name: getattr(terms, name) for name in ("lag_months", "speeds_pct")}
+        pricing = pricing.model_copy(update={k: v for k, v in stated.items() if v is not None})
+        found[f"{product}/{currency}/{product_class}"] = pricing
+        if product_class == "deposit":
+            named = {"product": product, "currency": currency, "balance": balance, "source": source}
+            rows.append(named | _columns(pricing, fit) | {"note": note})
+    if names := sorted({row["product"] for row in rows if row["source"] == "industry"}):
+        up, down = INDUSTRY.speeds_pct
+        notes.assume(
+            "deposit_beta",
+            f"{INDUSTRY.beta_pct:.0f}% in the end, at {up:.0f}% of the way a month up and "
+            f"{down:.0f}% down, for {', '.join(names)}",
+            "Earnings take the US industry's deposit pricing where none is set or can be fitted",
+            "products.<name>.pass_through_pct",
+        )
+    return found, rows
+
+
+def _monthly(rates: pl.DataFrame, currency: str, product: str | None = None) -> pl.DataFrame:
+    """The mean `rate_pct` of each `month` that has any."""
+    if rates.is_empty():
+        return pl.DataFrame(schema={"month": pl.Int32, "rate_pct": pl.Float64})
+    own = rates.filter(currency=currency, **({"product": product} if product else {})).sort("date")
+    month = 12 * c.date.dt.year() + c.date.dt.month()
+    return own.group_by(month=month, maintain_order=True).agg(c.rate_pct.mean())
+
+
+def _estimated(
+    market: pl.DataFrame, paid: pl.DataFrame, today: int
+) -> tuple[DepositPricing, Fit | None, str]:
+    """Each of the bank's rates is set against the mean market rate since the one before."""
+    if market.is_empty():
+        return INDUSTRY, None, "Not fitted: there is no history of market rates."
+    months = np.arange(market["month"][0], today + 1)
+    market_pct = np.interp(months, market["month"], market["rate_pct"])
+    paid = paid.filter(c.month >= months[0])
+    ends, rates_pct = paid["month"].to_numpy() - months[0] + 1, paid["rate_pct"].to_numpy()
+    periods = np.diff(ends, prepend=ends[:1] - 1)
+    spans = zip(ends, periods.clip(max=_LONGEST_PERIOD), strict=True)
+    try:
+        fit = fit_pricing(
+            rates_pct, np.array([market_pct[e - n : e].mean() for e, n in spans]), periods
+        )
+    except MissingDataError as error:
+        return INDUSTRY.after(market_pct), None, f"Not fitted: {error}."
+    if today - paid["month"][-1] > _STALE_MONTHS:
+        return fit.pricing.after(market_pct), fit, ""
+    return fit.at(rates_pct[-1], market_pct[-1]), fit, ""
+
+
+def _columns(pricing: DepositPricing, fit: Fit | None) -> dict[str, Any]:
+    up, down = pricing.speeds_pct
+    speeds = {"rise_speed_pct": up, "fall_speed_pct": down, "error_bp": fit and fit.error_bp}
+    return pricing.model_dump() | speeds | {"pending_bp": 100 * pricing.pending_pct}

@@ -1,0 +1,125 @@
+"""The earnings stages: how business is priced, then the simulation and transfer prices."""
+
+import polars as pl
+
+from almanac.book import Book
+from almanac.cashflows.context import BASE, ValuationContext
+from almanac.earnings.assumptions import priced
+from almanac.earnings.deposit_rates import History
+from almanac.earnings.scenarios import with_paths
+from almanac.earnings.transfer import margins, transfer_rates
+from almanac.funding.gaps import Outlook
+from almanac.market.history import curve_paths, short_rates
+from almanac.market.quotes import earlier_curves
+from almanac.measures import Measured
+from almanac.notes import Notes
+from almanac.planning import Earnings
+from almanac.queries import query
+from almanac.settings.earnings import STATIC
+from schemas.outcome import Headline, Outcome, Trial
+from schemas.run import Run
+from schemas.tables import checked
+from tasks.stages.liquidity import liquidity_of
+from tasks.stages.rate_risk import SAVED_CONTEXT, without
+from tasks.store.warehouse import connect
+
+c = pl.col
+
+
+def price_business(
+    run: Run, book: Book, context: ValuationContext, trades: pl.DataFrame | None = None
+) -> tuple[ValuationContext, Outcome]:
+    """The whole context: with the rates of new business and deposits, and the loaded rate paths."""
+    known, notes, settings = {"as_of": book.as_of, "currency": book.currency}, Notes(), run.settings
+    with connect(run.workspace) as connection:
+        quotes, latest, indices, snapshots = (
+            query(connection, name, **known)
+            for name in ("recent_curves", "latest_index_rates", "index_history", "deposit_rates")
+        )
+        paths = query(connection, "rate_paths", currency=book.currency)
+    history = History.of(short_rates(quotes, indices), indices, snapshots)
+    found = priced(
+        without(book, trades),
+        context,
+        settings.rate_risk,
+        settings.earnings,
+        notes,
+        history,
+        latest,
+    )
+    context = with_paths(
+        found.context, curve_paths(paths, book.as_of, settings.rate_risk, notes), notes
+    )
+    state = {SAVED_CONTEXT: context.model_dump_json().encode()}
+    tables = checked(new_business=found.new_business, deposit_pricing=found.deposit_pricing)
+    return context, Outcome("pricing", tables, state=state).noting(notes)
+
+
+def earnings_of(run: Run, measured: Measured, outlook: Outlook | None = None) -> Earnings:
+    settings, forecast = run.settings, outlook.deposits if outlook else None
+    liquidity = liquidity_of(run, measured)
+    return Earnings(measured, settings.earnings, settings.optimisation, liquidity, forecast)
+
+
+def simulate_earnings(run: Run, measured: Measured, outlook: Outlook | None = None) -> Outcome:
+    """Every plan in every scenario, and earnings at risk."""
+    earnings = earnings_of(run, measured, outlook)
+    tables = checked(
+        earnings=earnings.by_year,
+        earnings_statement=earnings.statements,
+        earnings_at_risk=earnings.at_risk,
+    )
+    return Outcome(
+        "earnings",
+        tables,
+        checked(earnings_by_month=earnings.by_month),
+        _headlines(earnings),
+        trials=tuple(_trial(name, earnings.by_year) for name in run.settings.earnings.plans),
+    ).noting(earnings.notes)
+
+
+def price_transfers(run: Run, measured: Measured) -> Outcome:
+    """Each contract's transfer rate, and the margins of the products and the treasury."""
+    book, notes, settings = measured.book, Notes(), run.settings
+    with connect(run.workspace) as connection:
+        quotes = query(connection, "recent_curves", as_of=book.as_of, currency=book.currency)
+    earlier, premium_bp = (
+        earlier_curves(quotes, settings.rate_risk),
+        settings.earnings.liquidity_premium_bp,
+    )
+    rates = transfer_rates(book, measured.context, earlier, premium_bp, notes)
+    tables = checked(transfer_prices=margins(rates, book.fx, measured.key_figures.nii))
+    return Outcome("transfer_prices", tables, checked(contract_transfer_prices=rates)).noting(notes)
+
+
+def _headlines(earnings: Earnings) -> tuple[Headline, ...]:
+    """Indicative ones come last, and say so."""
+    static = earnings.by_year.filter(plan=STATIC, months=12)
+    first = static.filter(scenario=BASE).row(0, named=True)
+    second = static.filter(scenario=BASE, year=2)["nii"].first()
+    shocks = static.filter(~c.scenario.is_in(list(earnings.measured.context.paths)))
+    worst_pct = [shocks.filter(year=year)["change_pct"].min() for year in (1, 2)]
+    doubt = " (indicative)" * first["indicative"]
+    figures = [
+        ("nii_year_1", "Net interest income, year 1", first["nii"], "amount"),
+        ("nii_year_2", "Net interest income, year 2", second, "amount"),
+        ("net_interest_margin_pct", "Net interest margin", first["margin_pct"], "pct"),
+        ("worst_nii_change_year_1_pct", "Worst change in income, year 1", worst_pct[0], "pct"),
+        ("worst_nii_change_year_2_pct", "Worst change in income, year 2", worst_pct[1], "pct"),
+        ("earnings_at_risk", "Earnings at risk, year 1", earnings.at_risk["at_risk"][0], "amount"),
+        ("net_income", f"Net income, year 1{doubt}", first["net_income"], "amount"),
+        ("return_on_equity_pct", f"Return on equity{doubt}", first["return_on_equity_pct"], "pct"),
+    ]
+    return tuple(Headline(*figure) for figure in figures)
+
+
+def _trial(plan: str, years: pl.DataFrame) -> Trial:
+    """A named plan's base case, to compare from run to run."""
+    base = years.filter(plan=plan, scenario=BASE)
+    metrics = {
+        f"{name}_year_{row['year']}": row[name]
+        for row in base.iter_rows(named=True)
+        for name in ("nii", "net_income", "assets", "leverage_ratio_pct", "lcr_pct")
+        if row[name] is not None
+    }
+    return Trial(f"plan {plan}", {"plan": plan, "indicative": base["indicative"][0]}, metrics)

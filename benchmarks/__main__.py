@@ -8,7 +8,7 @@ import platform
 from benchmarks.harness import Result
 from tasks.runtime.environment import keep_private
 
-TOPICS = ("rate_risk", "callables", "ingest", "optimisation", "pension", "nightly")
+TOPICS = ("rate_risk", "callables", "earnings", "ingest", "optimisation", "pension", "nightly")
 
 
 def main() -> None:

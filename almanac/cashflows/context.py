@@ -14,7 +14,7 @@ from almanac.dates import DAYS_A_YEAR, days_ahead
 from almanac.errors import MissingDataError
 from almanac.market.curves import Curve
 from almanac.market.hull_white import RateModel
-from almanac.market.indices import MORTGAGE, MORTGAGE_BASIS_PCT, Index, find_index, named_index
+from almanac.market.indices import MORTGAGE, Index, find_index
 from almanac.market.shocks import CurvePath, Shock
 from almanac.rules.buckets import Scheme
 from almanac.rules.rate_risk import Rules, Sizes
@@ -89,8 +89,7 @@ class ValuationContext(BaseModel):
         return find_index(self.indices, currency, product, stated)
 
     def mortgage_index(self, currency: str) -> Index:
-        usual = named_index(MORTGAGE).model_copy(update={"basis_pct": MORTGAGE_BASIS_PCT})
-        return self.indices.get(f"{currency}/{MORTGAGE}", usual)
+        return self.index(currency, "", MORTGAGE)
 
     def spread_bp(self, product: str, currency: str, product_class: str, kind: str) -> float:
         """What market value adds to the curve, for contracts without a price of their own."""

@@ -54,7 +54,7 @@ def new_business(
         found[group.product][business_key(line)] = offer.terms
         rows.append(
             group._asdict()
-            | {"index": line.index, "term_months": offer.months, "rate_pct": offer.today_pct}
+            | {"index": line.index_name, "term_months": offer.months, "rate_pct": offer.today_pct}
             | {"book_rate_pct": _mean(held, "rate_pct"), "source": source}
         )
     _note(rows, notes)
@@ -69,6 +69,7 @@ def _census(book: Book) -> pl.DataFrame:
     floats, since = c.kind == "floating", c.start_date.fill_null(book.as_of)
     resets = pl.coalesce(c.reset_months, pl.when(payment_months() > 0).then(payment_months()), 3)
     waits = months_between(book.as_of, c.next_reset_date) > resets + 1
+    lockout = pl.when(c.start_date.is_null()).then(12).otherwise(1)
     amounts = {
         "rate_pct": c.rate_pct,
         "spread_pct": c.spread_pct,
@@ -77,15 +78,18 @@ def _census(book: Book) -> pl.DataFrame:
         "period": pl.when(payment_months() > 0).then(payment_months()),
         "first": pl.when(waits).then(months_between(since, c.next_reset_date)),
         "step": pl.when(c.periodic_cap_pct > 0).then(c.periodic_cap_pct),
-        **{right: months_between(since, c(f"{right}_date")).clip(1) for right in ("call", "put")},
+        **{
+            right: months_between(since, c(f"{right}_date")).clip(lockout)
+            for right in ("call", "put")
+        },
     }
     weight = c.balance.abs()
     census = (
         dated.group_by(
             *GROUP,
+            *(term.alias(name) for name, term in shape_columns(amortization(pools)).items()),
             index=pl.when(floats).then(c.index),
             resets=pl.when(floats).then(resets).otherwise(0),
-            **shape_columns(amortization(pools)),
         )
         .agg(
             *((weight * value).sum().alias(name) for name, value in amounts.items()),
@@ -171,7 +175,7 @@ def _priced(offer: Offer, held: pl.DataFrame, offered_pct: float | None) -> tupl
 
 def _contractual_margin_pct(offer: Offer, held: pl.DataFrame) -> float:
     group, context = offer.line.group, offer.course.context
-    index = context.index(group.currency, group.product, offer.line.index or None)
+    index = context.index(group.currency, group.product, offer.line.index_name or None)
     today_pct = index.today_pct(context.curve(group.currency))
     stated, unstated = held.select(c("spread_pct_weight", "unspread_pct_weight").sum()).row(0)
     total = held.select((c.spread_pct + c.unspread_pct).sum()).item() - unstated * today_pct

@@ -82,6 +82,9 @@ def _losses_pct(book: Book, year: Income, notes: Notes) -> dict[str, float]:
     stated = {name: terms.expected_loss_pct for name, terms in book.products.items()}
     known = {name: loss_pct for name, loss_pct in stated.items() if loss_pct is not None}
     if year.credit_losses <= 0:
+        if not known:
+            reason = "No product has an expected loss, and the accounts show no provisions"
+            notes.assume("credit_losses", "none", reason, "products.<name>.expected_loss_pct")
         return known
     loans = book.contracts.filter(side="asset", product_class="loan").group_by("product")
     held = loans.agg(converted("balance", book.fx).sum()).filter(pl.col("balance") > 0).collect()

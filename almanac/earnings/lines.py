@@ -40,7 +40,7 @@ class Line(NamedTuple):
     group: Group
     sign: int = 1
     """-1 for a leg paid, or a negative balance."""
-    index: str = ""
+    index_name: str = ""
     shape: Shape = Shape()
     free: bool = False
     """Whether it is a balance on call that bears no interest."""

@@ -40,7 +40,7 @@ def listed_months(segment: Segment, shape: Shape, encoded: Encoded, course: Cour
     gains: Floats | float = 0.0
     if parcel.exercises:
         day, gain = _exercised(parcel, parcel.exercises, course)
-        left = 1.0 * (day[..., None] > ends)
+        left = (day[..., None] > ends).astype(float)
         during = ((day[..., None] - ends[:-1]) / np.diff(ends)).clip(0, 1)
         gains = -np.diff(left) * gain[..., None]
     # A premium leaves with its contract, and all that leaves is taken from income.

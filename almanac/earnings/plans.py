@@ -73,7 +73,8 @@ def _mixed(
             continue
         parts = [[line for line in lines if line.group.product == product] for product in named]
         parts.append([line for line in lines if line.group.product not in named])
-        amounts = [sum(opening[line] * found[line] for line in part) for part in parts]
+        none = 0 * found[lines[0]]
+        amounts = [sum((opening[x] * found[x] for x in part), none) for part in parts]
         shares = [mix_pct[product] / 100 for product in named]
         rest = 1 - sum(shares)
         if rest < -1e-9 or (rest > 1e-9 and not parts[-1]):

@@ -20,7 +20,7 @@ _AT_MARKET = NewBusiness(margin_pct=0.0)
 
 
 def business_key(line: Line) -> str:
-    return f"{line.group.currency}/{line.group.kind}/{line.index}"
+    return f"{line.group.currency}/{line.group.kind}/{line.index_name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ class Offer:
         return self.par_pct(fixed_months) if fixed_months else self._index_pct()
 
     def _index_pct(self) -> Floats:
-        group, stated = self.line.group, self.line.index or None
+        group, stated = self.line.group, self.line.index_name or None
         index = self.course.context.index(group.currency, group.product, stated)
         index = Index() if group.side == "off_balance" else index
         return self.course.fixing_pct(index, self.line.shape.reset_months)

@@ -111,7 +111,7 @@ def dated_lines(
         own = codes[segment.rows]
         for code in np.unique(own):
             line = Line(segment.group, segment.sign, segment.index.name, shape_of(code))
-            line = line if segment.group.kind == "floating" else line._replace(index="")
+            line = line if segment.group.kind == "floating" else line._replace(index_name="")
             parts.append((line, replace(segment, rows=segment.rows[own == code])))
     return encoded, parts
 

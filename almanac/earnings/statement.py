@@ -61,7 +61,7 @@ def statement(simulation: Simulation, costs: Costs, currency: str) -> Statement:
     funds = {"asset": -1.0, "liability": 1.0}
     freed = total(lambda own: own.whole.balance, lambda x: funds.get(x.group.side, 0.0))
     freed -= freed[:, :1].copy()
-    pace = growth(plan and plan.cost_growth_pct, simulation.run_off.months)[1:] / 12
+    pace = growth(plan.cost_growth_pct if plan else 0, simulation.run_off.months)[1:] / 12
     fees, cost = (
         np.ones_like(income) * pace * x for x in (costs.other_income, costs.operating_cost)
     )

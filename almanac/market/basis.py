@@ -7,12 +7,10 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.market.curves import Curve
-from almanac.market.indices import MORTGAGE, PRIME, Index, index_name, named_index
+from almanac.market.indices import MORTGAGE, Index, index_name, named_index, usual_index
 from almanac.notes import Notes
 
 c = pl.col
-_USUAL_BASIS_PCT = {PRIME: 3.0}
-"""US prime has stood three points above the federal funds target since 1994."""
 _UNNAMED_PCT = 1.0
 """Contracts that name no index follow the curve, unless their rates lie further from it."""
 _STALE_DAYS = 45
@@ -57,15 +55,16 @@ def indices_in_use(
                     "Its contracts' rates less their margins show it",
                 )
         elif name and key not in indices:
-            indices[key] = index.model_copy(update={"basis_pct": _USUAL_BASIS_PCT.get(name, 0.0)})
+            indices[key] = usual_index(name)
             sources[key] = "No index_rates quote it, and no contract on it resets monthly"
     for day, stated, rate_pct, currency in _latest(quotes, as_of):
         index = named_index(stated)
         key = f"{currency}/{index.name}"
-        if currency in curves and (key in indices or index.name == MORTGAGE):
+        followed = key in indices or index.name == MORTGAGE
+        if currency in curves:
             indices[key] = _at(index, rate_pct, curves[currency])
             sources.pop(key, None)
-            if (as_of - day).days > _STALE_DAYS:
+            if followed and (as_of - day).days > _STALE_DAYS:
                 notes.warn(
                     "stale_index",
                     f"The last quote of {stated} is of {fmt.day(day)}, and is taken as today's. "

@@ -15,8 +15,9 @@ Discounts = Callable[[np.ndarray], Floats]
 """Gives the discount factors of some days, on the last axis."""
 
 PRIME, MORTGAGE = "prime", "mortgage"
-MORTGAGE_BASIS_PCT = 1.9
-"""The US 30-year mortgage rate over the ten-year Treasury, on average since 2001."""
+USUAL_BASIS_PCT = {PRIME: 3.0, MORTGAGE: 1.9}
+"""US prime has stood three points above the federal funds target since 1994. The other is the US
+30-year mortgage rate over the ten-year Treasury, on average since 2001."""
 _FAMILIES = {
     PRIME: r"d?prime|wsjp?|wall street|plr",
     MORTGAGE: r"mortgages?|pmms",
@@ -90,7 +91,12 @@ def find_index(
 ) -> Index:
     """Among indices by `currency/name`, or by `currency/product` for contracts that name none."""
     name = index_name(product, stated)
-    return indices.get(f"{currency}/{name or product}") or named_index(name)
+    return indices.get(f"{currency}/{name or product}") or usual_index(name)
+
+
+def usual_index(name: str) -> Index:
+    """With the basis that it has where nothing shows it."""
+    return named_index(name).model_copy(update={"basis_pct": USUAL_BASIS_PCT.get(name, 0.0)})
 
 
 def _words(text: str) -> str:

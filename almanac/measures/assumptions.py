@@ -15,7 +15,7 @@ from almanac.errors import InputError
 from almanac.market.basis import index_census, indices_in_use
 from almanac.market.curves import Curve
 from almanac.market.hull_white import RateModel
-from almanac.market.indices import MORTGAGE, MORTGAGE_BASIS_PCT, family, index_name, named_index
+from almanac.market.indices import MORTGAGE, USUAL_BASIS_PCT, family, index_name, named_index
 from almanac.market.quotes import assumed_curve, note_extrapolation, quoted_curve
 from almanac.market.shocks import Shock
 from almanac.notes import Notes
@@ -64,7 +64,7 @@ def valuation_context(
     if on_curve or census["optioned"].any():
         _note_model(settings.hull_white, notes)
     if on_curve and not any(key.endswith(f"/{MORTGAGE}") for key in indices):
-        value = f"{100 * MORTGAGE_BASIS_PCT:.0f} bp over the ten-year rate"
+        value = f"{100 * USUAL_BASIS_PCT[MORTGAGE]:.0f} bp over the ten-year rate"
         reason = 'Prepayment answers to it, and no index_rates quote an index "mortgage"'
         notes.assume("mortgage_rate", value, reason)
     scenarios = _own_scenarios(settings, rules)

@@ -15,6 +15,7 @@ from almanac.earnings.at_risk import earnings_at_risk, random_run_off
 from almanac.earnings.costs import Costs, costs_of
 from almanac.earnings.simulation import Simulation
 from almanac.earnings.statement import Statement, statement
+from almanac.errors import InputError
 from almanac.liquidity import Liquidity
 from almanac.measures import Measured
 from almanac.measures.projection import currencies_of
@@ -37,6 +38,13 @@ class Earnings:
     liquidity: Liquidity | None = None
     deposit_forecast: pl.DataFrame | None = None
     """`origin, last_value, date, forecast`, for plans that follow it."""
+
+    def __post_init__(self) -> None:
+        stated = "base" in self.settings.model_fields_set
+        if stated and (self.settings.base == "forward") != self.measured.context.forward:
+            raise InputError(
+                "The bank was measured on the other base. Give `measure` the settings."
+            )
 
     @cached_property
     def by_year(self) -> pl.DataFrame:
@@ -135,7 +143,8 @@ def _check_plan(name: str, plan: Plan, simulation: Simulation, notes: Notes) -> 
                 f'"{unknown}" under earnings.plans.{name}.{key} does nothing: the book holds none. '
                 + (f'Did you mean "{close[0]}"?' if close else "Check its spelling."),
             )
-    above, today = dict.fromkeys(products, 0.0), dict.fromkeys(products, 0.0)
+    above = {product: np.zeros(simulation.run_off.months) for product in products}
+    today = dict.fromkeys(products, 0.0)
     for line, wanted in simulation.wanted.items():
         balance, weight = simulation.lines[line].whole.balance, abs(simulation.weight(line))
         above[line.group.product] += weight * (balance - wanted)[0, 1:]

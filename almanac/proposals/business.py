@@ -60,7 +60,7 @@ def _contract_terms(offer: Offer, rate_pct: float, book: Book) -> dict[str, Any]
     if offer.line.group.kind == "floating":
         resets = shape.reset_months or 12
         terms |= floating_terms(book.as_of, business.fixed_months or resets)
-        terms |= {"reset_months": resets, "index": offer.line.index or None}
+        terms |= {"reset_months": resets, "index": offer.line.index_name or None}
         terms["spread_pct"] = business.margin_pct + rate_pct - offer.today_pct
     return terms
 

@@ -2,7 +2,14 @@
 
 from almanac.settings.earnings import EarningsSettings
 from almanac.settings.liquidity import LiquiditySettings
+from almanac.settings.optimisation import OptimisationSettings
 from almanac.settings.products import Product
 from almanac.settings.rate_risk import RateRiskSettings
 
-__all__ = ["EarningsSettings", "LiquiditySettings", "Product", "RateRiskSettings"]
+__all__ = [
+    "EarningsSettings",
+    "LiquiditySettings",
+    "OptimisationSettings",
+    "Product",
+    "RateRiskSettings",
+]

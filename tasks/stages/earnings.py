@@ -1,5 +1,7 @@
 """The earnings stages: how business is priced, then the simulation and transfer prices."""
 
+from typing import Any
+
 import polars as pl
 
 from almanac.book import Book
@@ -8,6 +10,7 @@ from almanac.earnings.assumptions import priced
 from almanac.earnings.deposit_rates import History
 from almanac.earnings.scenarios import with_paths
 from almanac.earnings.transfer import margins, transfer_rates
+from almanac.formatting import Unit
 from almanac.funding.gaps import Outlook
 from almanac.market.history import curve_paths, short_rates
 from almanac.market.quotes import earlier_curves
@@ -100,7 +103,7 @@ def _headlines(earnings: Earnings) -> tuple[Headline, ...]:
     shocks = static.filter(~c.scenario.is_in(list(earnings.measured.context.paths)))
     worst_pct = [shocks.filter(year=year)["change_pct"].min() for year in (1, 2)]
     doubt = " (indicative)" * first["indicative"]
-    figures = [
+    figures: list[tuple[str, str, Any, Unit]] = [
         ("nii_year_1", "Net interest income, year 1", first["nii"], "amount"),
         ("nii_year_2", "Net interest income, year 2", second, "amount"),
         ("net_interest_margin_pct", "Net interest margin", first["margin_pct"], "pct"),

@@ -5,6 +5,7 @@ from datetime import date
 from tasks.inputs.ingest import load_files
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
+from tasks.stages.earnings import price_business
 
 AS_OF = date(2024, 12, 31)
 HEADER = (
@@ -48,8 +49,9 @@ def measure_files(run, paths=(), deposits=None):
     book, _ = build_book(run)
     context, _ = rate_risk.load_context(run, book, deposits)
     context, _ = rate_risk.calibrate_spreads(run, book, context)
-    ladder = rate_risk.project(book, context)
-    return rate_risk.measure(book, context, ladder)[0]
+    context, _ = price_business(run, book, context)
+    projection = rate_risk.project(book, context)
+    return rate_risk.measure(book, context, projection)[0]
 
 
 def measure_positions(make_run, rows=BANK, header=HEADER, files=None, **settings):

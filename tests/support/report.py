@@ -12,6 +12,7 @@ from tasks.runtime.publish import publish
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.changes import explain_changes
+from tasks.stages.earnings import price_business
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
 from tasks.store.provenance import workspace_inputs
@@ -52,9 +53,10 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
         book, balances = build_book(run)
         context, market = rate_risk.load_context(run, book)
         context, spreads = rate_risk.calibrate_spreads(run, book, context)
-        ladder = rate_risk.project(book, context)
-        measured, risk = rate_risk.measure(book, context, ladder)
-        yield run, measured, [review_loads(run, loaded), balances, market, spreads, risk]
+        context, pricing = price_business(run, book, context)
+        projection = rate_risk.project(book, context)
+        measured, risk = rate_risk.measure(book, context, projection)
+        yield run, measured, [review_loads(run, loaded), balances, market, spreads, pricing, risk]
 
 
 def published(folder, files, as_of=YEAR_END, extra=(), **settings):

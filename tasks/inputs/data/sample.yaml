@@ -56,5 +56,11 @@ optimisation:
   operating_cost: 1500000
   other_income: 330000
 
+earnings:
+  tax_pct: 25
+  payout_pct: 40
+  plans:
+    budget: {growth_pct: {loan: 5}, deposits: forecast, cost_growth_pct: 2}
+
 oprisk:
   appetite: 300000

@@ -47,8 +47,8 @@ def _scenarios(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> B
             )
     table = whole.select("scenario").unique(maintain_order=True)
     for (year,), rows in whole.group_by("year", maintain_order=True):
-        named = {f"year_{year}": rows["nii"], f"change_{year}": rows["change"]}
-        table = table.with_columns(**named, **{f"change_{year}_pct": rows["change_pct"]})
+        named = {f"year_{year}": rows["nii"], f"year_{year}_change": rows["change"]}
+        table = table.with_columns(**named, **{f"year_{year}_change_pct": rows["change_pct"]})
     quarters = (
         months.filter(c.month > 0)
         .group_by("scenario", (c.month + 2) // 3, maintain_order=True)
@@ -176,4 +176,19 @@ def _margins(results: Results) -> list[Block]:
     sentence = f"At transfer prices, the first year's income comes as {fmt.listing(parts)}."
     if "transfer_curve" in results.read("assumptions")["name"]:
         sentence += " Where the curve of a contract's start is not loaded, today's stands in."
-    return [Block("Margins by product", sentence, table=prices)]
+    idle = (c.rate_pct == 0) & ~c.product.is_in(
+        results.read("deposit_pricing")["product"].to_list()
+    )
+    table = prices.group_by(
+        "side",
+        product=pl.when(idle).then(pl.lit("all that bears no interest")).otherwise(c.product),
+    ).agg(
+        c.margin.sum(), c("rate_pct", "transfer_rate_pct").mean(), c.balance.sum().replace(0, None)
+    )
+    order = (
+        c.side.cast(pl.Enum(list(sides))),
+        -c.balance.fill_null(0),
+        c.product != "treasury",
+        "product",
+    )
+    return [Block("Margins by product", sentence, table=table.sort(order).select(prices.columns))]

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from almanac.dynamics import AgeProfile, Bank, Shock, TermClass, simulate, steady_class
+from schemas.problems.stress import StressProblem
 
 REFERENCE = Bank(
     loans=(TermClass("loans", 1000, 0.2, 25, 0.5, 50, 45, opening=AgeProfile((0.2,), 25)),),
@@ -128,3 +129,17 @@ def test_steady_class_stays_level_and_has_the_life_asked_for(life, term):
     run_off = Bank((replace(bank.loans[0], inflow=0),), (), 100)
     loans = simulate(run_off, 360).path["loans"]
     assert np.trapezoid(loans, dx=1 / 12) / 100 == pytest.approx(life, abs=0.012)
+
+
+def test_flows_that_change_over_time_follow_their_closed_form():
+    problem = {
+        "loans": [{"name": "loans", "balance": 0, "inflow": {0: 120, 6: 240}, "term_months": 12}],
+        "deposits": [{"name": "savings", "balance": 100, "rate_pct": {0: 1, 12: 3}}],
+        "equity": 500,
+        "operating_cost": {0: 10, 18: 20},
+    }
+    path = simulate(StressProblem.model_validate(problem).bank(), 24).path
+    assert path["loans"][6::6].to_list() == pytest.approx([60, 180, 240, 240])
+    assert path["equity"][-1] == pytest.approx(500 - 1 - 3 - 15 - 10)
+    with pytest.raises(ValueError, match="needs one for month 0"):
+        StressProblem.model_validate(problem | {"operating_cost": {6: 1}})

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from almanac.cashflows.contributions import values_by_contract
+from almanac.measures import Measured
 from almanac.proposals.holdings import sales
 from almanac.settings.optimisation import OptimisationSettings
 from almanac.valuation.eve import economic_value
@@ -98,10 +99,20 @@ def test_a_callable_agency_bond_gains_little(cases):
 
 def test_prime_capped_and_premium_contracts_earn_what_they_should(cases):
     assert worth(cases, "prime_loan", "nii_by_product") == pytest.approx(87_500, abs=1500)
+    unchanged = Measured(
+        cases.book, cases.context.model_copy(update={"forward": False}), cases.ladder
+    )
+    assert worth(unchanged, "prime_loan", "nii_by_product") == pytest.approx(95_000)
     assert worth(cases, "muni_bond_at_book", "nii_by_product") == pytest.approx(29_000, abs=1000)
     ladder = cases.ladder.filter(scenario="base")
     assert ladder.filter(product="arm_mortgage")["income"].sum() == pytest.approx(44_600, abs=500)
     assert ladder.filter(product="muni_bond_at_book", kind="fixed")["principal"].sum() == 1e6
+
+
+def test_a_maturing_treasury_is_renewed_at_the_market_and_idle_money_has_no_interest(cases):
+    assert 35_000 < worth(cases, "maturing_treasury_bond", "nii_by_product") < 52_000
+    idle = cases.nii_by_product.filter(pl.col("product").str.contains("vault|noninterest"))
+    assert idle["value"].to_list() == [0] * 6
 
 
 def test_every_contract_with_a_price_is_valued_at_it(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
+from tasks.stages.earnings import price_business
 from tasks.stages.securities import value_securities
 from tests.support.book import amounts, load, warnings
 
@@ -13,9 +14,10 @@ def measured(run):
     book, outcome = build_book(run)
     context, _ = rate_risk.load_context(run, book, None)
     context, _ = rate_risk.calibrate_spreads(run, book, context)
-    ladder = rate_risk.project(book, context)
+    context, _ = price_business(run, book, context)
+    projection = rate_risk.project(book, context)
     return rate_risk.Measured(
-        book, context, ladder, rate_risk.measure(book, context, ladder)
+        book, context, projection.ladder, rate_risk.measure(book, context, projection)
     ), outcome
 
 

@@ -10,6 +10,7 @@ from almanac.errors import MissingDataError
 from tasks.inputs.ingest import load_files
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
+from tasks.stages.earnings import price_business
 from tasks.stages.proposals.bank import propose
 
 AS_OF = date(2024, 12, 31)
@@ -38,8 +39,9 @@ def measured_book(run):
     book, _ = build_book(run)
     context, _ = rate_risk.load_context(run, book)
     context, _ = rate_risk.calibrate_spreads(run, book, context)
-    ladder = rate_risk.project(book, context)
-    return rate_risk.measure(book, context, ladder)[0]
+    context, _ = price_business(run, book, context)
+    projection = rate_risk.project(book, context)
+    return rate_risk.measure(book, context, projection)[0]
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import reduce
 from math import exp, log
+from operator import add
 
 import polars as pl
 import pytest
@@ -12,7 +14,6 @@ from pytest import approx
 
 from almanac.behaviour import Behaviour
 from almanac.cashflows.contributions import flows_by_contract, values_by_contract
-from almanac.cashflows.ladder import add_ladders
 from almanac.errors import MissingDataError
 from almanac.market.curves import Curve
 from almanac.market.shocks import Shock
@@ -105,7 +106,7 @@ def test_ladders_of_parts_add_up_to_that_of_the_whole():
     lines += [due(700, rate_type="floating"), DEPOSIT | {"rate_pct": 1}, DEPOSIT, EQUITY]
     book, context = book_of(*lines), context_of(behaviour=BEHAVIOUR)
     parts = [replace(book, contracts=book.contracts.gather_every(2, first)) for first in (0, 1)]
-    added = add_ladders(rate_risk.project(part, context) for part in parts)
+    added = reduce(add, (rate_risk.project(part, context) for part in parts))
     whole = rate_risk.measure(book, context, rate_risk.project(book, context))[1]
     for name, table in rate_risk.measure(book, context, added)[1].tables.items():
         assert_frame_equal(table, whole.tables[name], abs_tol=1e-6)

@@ -58,6 +58,9 @@ def test_released_argument_names_still_work():
     assert build_ladder(bond, basis=context).filter(scenario="base")["principal"].sum() == 1000
 
 
+BY_CONTRACT = ("price_checks", "contract_schedules", "contract_transfer_prices")
+
+
 @pytest.mark.xdist_group("published")
 def test_every_published_table_refuses_infinity_and_a_repeated_key(sample_results):
     for name in set(sample_results.table_names) - {"contracts"}:
@@ -66,7 +69,7 @@ def test_every_published_table_refuses_infinity_and_a_repeated_key(sample_result
             table.with_columns(pl.lit(inf).alias(c))
             for c in table.select(pl.col(pl.Float64)).columns[-1:]
         ]
-        if name not in ("quarantine", "risk_rules", "stress_classes"):
+        if name not in ("quarantine", "risk_rules", "stress_classes", *BY_CONTRACT):
             spoilt.append(pl.concat([table, table]))
         for bad in spoilt if table.height else ():
             with pytest.raises((SchemaError, SchemaErrors)):

@@ -14,13 +14,11 @@ _YEARS = 2
 CONFIDENCE_PCT = 95
 
 
-def random_run_off(
-    contracts: pl.LazyFrame, context: ValuationContext, currencies: Iterable[str], months: int
-) -> RunOff:
+def random_run_off(contracts: pl.LazyFrame, context: ValuationContext, months: int) -> RunOff:
     """For two years at most. Every currency takes the same random moves."""
     paths = {
         currency: RatePaths.random(context.curve(currency), context.forward, context.rate_model)
-        for currency in sorted(currencies)
+        for currency in sorted(context.curves)
     }
     return run_off(contracts, context, paths, min(months // 12, _YEARS) * 12)
 

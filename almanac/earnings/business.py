@@ -38,7 +38,7 @@ def new_business(
     """The context's `new_business`, and a table of today's rates with their sources."""
     courses = {
         currency: Course(context, currency, own.today(), np.zeros(1, int))
-        for currency, own in scenario_paths(context, context.curves).items()
+        for currency, own in scenario_paths(context).items()
     }
     found: dict[str, dict[str, NewBusiness]] = defaultdict(dict)
     rows = []

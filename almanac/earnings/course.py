@@ -51,9 +51,16 @@ class Course:
         return self.context.behaviour_of(group.product, group.currency, group.product_class)
 
     def moves_pct(self, index: Index = SHORT_RATE) -> Floats:
-        """How far each month's level lies above today's. A month lasts longer than a night."""
-        index = index.model_copy(update={"days": max(index.days, SHORT_RATE.days)})
-        return self.level_pct(index)[:, :-1] - self.today.level_pct(index)
+        """How far each month's level lies above today's. An overnight index follows the month's.
+
+        Short rates compound continuously here, so that a shock moves them by exactly its size.
+        """
+        if index.days > SHORT_RATE.days:
+            return self.level_pct(index)[:, :-1] - self.today.level_pct(index)
+        starts, term = self.ends[:-1], SHORT_RATE.days
+        today = self.today.paths.discounts(starts[:1], starts[:1] + term)
+        growth = np.log(today / self.paths.discounts(starts, starts + term))
+        return 100 * growth * DAYS_A_YEAR / term + self.paths.moves_pct(index, starts)
 
     def fixing_pct(self, index: Index, reset_months: int) -> Floats:
         """What a rate that resets at a month's end follows until its next reset."""

@@ -40,7 +40,7 @@ def income_by_contract(
     contracts: pl.LazyFrame, context: ValuationContext, scenario: str = BASE, year: int = 1
 ) -> pl.DataFrame:
     """Each contract's `value` in a year's NII, with what replaces it, and its `change`."""
-    paths, ends = scenario_paths(context, context.curves), month_ends(context.as_of, 12 * year)
+    paths, ends = scenario_paths(context), month_ends(context.as_of, 12 * year)
     if scenario not in (known := next(iter(paths.values())).scenarios):
         raise InputError(f'There is no scenario "{scenario}". Use one of {", ".join(known)}.')
 

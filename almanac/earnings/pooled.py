@@ -9,7 +9,7 @@ from almanac.cashflows.lanes import WIDTH, aligned_zeros
 from almanac.cashflows.records import EARNED, PRINCIPAL
 from almanac.cashflows.segments import Segment
 from almanac.earnings.course import Course
-from almanac.earnings.lines import Monthly, Shape
+from almanac.earnings.lines import TERMS_MONTHS, Monthly, Shape
 
 
 def pooled_months(segment: Segment, shape: Shape, encoded: Encoded, course: Course) -> Monthly:
@@ -22,7 +22,8 @@ def pooled_months(segment: Segment, shape: Shape, encoded: Encoded, course: Cour
         kernel.add_fixed(encoded.contracts, rows, totals)
         due = _by_month(totals, opening, ends)
     else:
-        reach = ends[-1] + 32 * (shape.reset_months + 2) if shape.reset_months else length
+        period = shape.reset_months % TERMS_MONTHS[-1]  # With none, a rate is fixed to maturity.
+        reach = ends[-1] + 32 * (period + 2) if period else length
         blocks = []
         for market in course.market(segment.index, shape.reset_months, reach).blocks():
             totals = aligned_zeros((length, 4, WIDTH))

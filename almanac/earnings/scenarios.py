@@ -1,6 +1,6 @@
 """The scenarios of the simulation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from almanac.cashflows.context import BASE, PARALLEL, ValuationContext
 from almanac.market.paths import RatePaths
@@ -11,7 +11,7 @@ RAMPS = dict(zip(("ramp_up", "ramp_down"), PARALLEL, strict=True))
 """The supervisor's parallel shocks, reached over a year."""
 
 
-def scenario_paths(context: ValuationContext, currencies: Iterable[str]) -> dict[str, RatePaths]:
+def scenario_paths(context: ValuationContext) -> dict[str, RatePaths]:
     """The reported shocks, ramps and loaded paths. A currency with no path stays at base."""
 
     def scenarios(currency: str) -> dict[str, Shock]:
@@ -26,7 +26,7 @@ def scenario_paths(context: ValuationContext, currencies: Iterable[str]) -> dict
 
     return {
         currency: RatePaths(context.curve(currency), context.forward, scenarios(currency))
-        for currency in sorted(currencies)
+        for currency in sorted(context.curves)
     }
 
 

@@ -1,5 +1,7 @@
 """Find each currency's yield curve as it stood on a date."""
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
 from functools import cache
@@ -46,18 +48,31 @@ def quoted_curve(
 def earlier_curves(
     quotes: pl.DataFrame, settings: RateRiskSettings
 ) -> Callable[[str, date], Curve | None]:
-    """Gives a currency's curve on a past date, unless it is over a month old by then, or faulty."""
+    """Gives a currency's curve on a past date, unless it is over a month old by then, or faulty.
+
+    A policy rate stands in for it, however old.
+    """
+    points: dict[tuple[str, bool], dict[date, list]] = defaultdict(lambda: defaultdict(list))
+    columns = ("currency", "date", "tenor_months", "rate_pct", "quote")
+    for currency, day, months, rate_pct, quote in quotes.sort("date").select(columns).rows():
+        point = months, rate_pct, quote or settings.curve_quote or "zero"
+        points[currency, quote == "policy"][day].append(point)
+    days = {key: list(own) for key, own in points.items()}
 
     @cache
-    def curve(currency: str, day: date) -> Curve | None:
-        known = quotes.filter(pl.col("date") <= day, currency=currency)
-        fresh = known.filter(
-            (pl.col("date") >= day - timedelta(35)) | (pl.col("quote") == "policy")
-        )
+    def quoted(key: tuple[str, bool], day: date) -> Curve | None:
         try:
-            return quoted_curve(fresh, currency, day, settings, Notes()) if fresh.height else None
+            return Curve.from_points(day, points[key][day])
         except InputError:
             return None
+
+    def curve(currency: str, day: date) -> Curve | None:
+        for is_policy in (False, True):
+            known = days.get((currency, is_policy), [])
+            place = bisect_right(known, day)
+            if place and (is_policy or known[place - 1] >= day - timedelta(35)):
+                return quoted((currency, is_policy), known[place - 1])
+        return None
 
     return curve
 

@@ -21,7 +21,6 @@ from almanac.market.curves import Curve
 from almanac.market.fx import TOTAL, with_total
 from almanac.measures.assumptions import valuation_context
 from almanac.measures.outliers import outlier_tests
-from almanac.measures.projection import currencies_of
 from almanac.notes import Notes
 from almanac.queries import query_frames
 from almanac.rules.buckets import Scheme
@@ -148,7 +147,7 @@ class Measured:
 
     def run_off(self, months: int, scenarios: list[str] | None = None) -> RunOff:
         """In some of the scenarios of earnings, or in all."""
-        paths = scenario_paths(self.context, currencies_of(self.book, self.context))
+        paths = scenario_paths(self.context)
         names = scenarios or list(next(iter(paths.values())).scenarios)
         known = self.projected
         if known and months <= known.months and set(names) <= set(known.scenarios):

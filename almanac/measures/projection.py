@@ -32,13 +32,9 @@ def project(
     book: Book, context: ValuationContext, months: int = 12, random: bool = False
 ) -> Projection:
     """The book's cash flows and monthly run-off under every scenario."""
-    contracts, currencies = book.contracts, currencies_of(book, context)
+    contracts = book.contracts
     return Projection(
         build_ladder(contracts, context),
-        run_off(contracts, context, scenario_paths(context, currencies), months),
-        at_risk.random_run_off(contracts, context, currencies, months) if random else None,
+        run_off(contracts, context, scenario_paths(context), months),
+        at_risk.random_run_off(contracts, context, months) if random else None,
     )
-
-
-def currencies_of(book: Book, context: ValuationContext) -> set[str]:
-    return book.fx.keys() & context.curves.keys()

@@ -18,7 +18,6 @@ from almanac.earnings.statement import Statement, statement
 from almanac.errors import InputError
 from almanac.liquidity import Liquidity
 from almanac.measures import Measured
-from almanac.measures.projection import currencies_of
 from almanac.notes import Notes
 from almanac.planning import tables
 from almanac.settings.earnings import STATIC, EarningsSettings, Plan
@@ -70,7 +69,7 @@ class Earnings:
         """The table `earnings_at_risk`, of the static plan."""
         book, context = self.measured.book, self.measured.context
         random = self.measured.random or random_run_off(
-            book.contracts, context, currencies_of(book, context), self.settings.horizon_months
+            book.contracts, context, self.settings.horizon_months
         )
         base = self.by_year.filter(plan=STATIC, scenario=BASE)["nii"]
         return earnings_at_risk(Simulation(random, context, book.fx), base)

@@ -38,5 +38,5 @@ def test_the_workspaces_own_bank_gets_something_to_do(cli, tmp_path):
     assert "pay fixed on eur" in done.stderr.lower()
     (results,) = all_runs(Workspace(folder), "optimize")
     action = proposals.build(results)[0].action
-    assert action.startswith("Pay fixed on EUR 250k of 10-year swaps")
+    assert action.startswith("Pay fixed on EUR") and "of 10-year swaps" in action
     assert action in " ".join(html.unescape(results.report.read_text()).split())

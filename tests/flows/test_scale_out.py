@@ -15,6 +15,7 @@ from almanac.sample import sample_positions
 from flows.measure import measure
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
+from tasks.stages.earnings import simulate_earnings
 
 pytestmark = [
     pytest.mark.processes,
@@ -35,7 +36,8 @@ def cluster():
 
 def measured_tables(run):
     load_files(run.workspace, run.settings, [])
-    return flow(lambda: measure(run)[1][-1], name="measure")().tables
+    measured, outcomes = flow(lambda: measure(run, at_risk=True), name="measure")()
+    return (outcomes[-1] + simulate_earnings(run, measured)).tables
 
 
 def kill_a_busy_worker(cluster, before, killed):

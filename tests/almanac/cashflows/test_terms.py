@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 import QuantLib as ql  # noqa: N813
 
+from almanac.behaviour import Behaviour
 from almanac.book.holdings import with_schedules
 from almanac.cashflows.annuity import annuity_instalment
 from almanac.cashflows.payments import schedule
@@ -125,10 +126,11 @@ def test_par_is_repaid_and_bears_the_coupon():
 
 def test_a_discount_accretes_at_its_yield_and_stays_in_the_gaps():
     zero = {"balance": 780, "par": 1000, "rate_pct": 0, "maturity_date": date(2029, 12, 31)}
-    bank = Measured.of(book_of(zero), context_of())
+    context = context_of(behaviour={"loan": Behaviour(renewal_rate_pct=0)})
+    bank = Measured.of(book_of(zero), context)
     assert bank.key_figures.nii == pytest.approx(780 * ((1000 / 780) ** (365 / 1826) - 1))
     assert bank.durations["balance"][0] == pytest.approx(780)
-    stated = Measured.of(book_of(zero | {"book_yield_pct": 5}), context_of())
+    stated = Measured.of(book_of(zero | {"book_yield_pct": 5}), context)
     assert stated.key_figures.nii == pytest.approx(39)
 
 

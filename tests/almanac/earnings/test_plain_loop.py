@@ -2,7 +2,7 @@
 
 from calendar import monthrange
 from datetime import date
-from math import exp
+from math import exp, log
 
 import numpy as np
 import pytest
@@ -54,8 +54,11 @@ def plain_loop(forward, shift_pct, ramp, growth, planned):
         repaid = sum((left[k] - left[k + 1]) * factors[k] for k in range(term))
         return 1200 * (1 - repaid) / sum(left[k] * factors[k] for k in range(term))
 
-    def short(month, today=False):
-        return (1 / discount(month, 30, today) - 1) * 36500 / 30
+    def short(month):
+        return (1 / discount(month, 30) - 1) * 36500 / 30
+
+    def move(month):
+        return log(discount(0, 30, True) / discount(month, 30)) * 36500 / 30
 
     def loan_rate(month):
         return 7 + par(month, 24, True) - par(0, 24, True, True)
@@ -82,8 +85,8 @@ def plain_loop(forward, shift_pct, ramp, growth, planned):
         deposits = [
             [4e6, deposit_rate(m + 1), 12] if deposit[2] == 1 else [*deposit[:2], deposit[2] - 1]
         ]
-        income += 2e6 * (1.5 + short(m) - short(0, True)) / 1200
-        target = 0.8 + (0.6 * (short(m - 2) - short(0, True)) if m >= 2 else 0)
+        income += 2e6 * (1.5 + move(m)) / 1200
+        target = 0.8 + (0.6 * move(m - 2) if m >= 2 else 0)
         savings = max(savings + (0.2 if target > savings else 0.5) * (target - savings), 0)
         expense += 5e6 * savings / 1200
         held = surplus - (closing - opening) / 2

@@ -16,7 +16,10 @@ DAYS = np.array([1, 14, 28, 90, 181, 365])
 
 
 def plan(make_run, forecasts=None, rows=BANK, **settings):
-    run, measured = measure_positions(make_run, rows, **settings)
+    """Business is renewed at 0% and nothing is paid out, unless the settings say otherwise."""
+    free = {name: {"renewal_rate_pct": 0} for name in ("business_loan", "term_deposit")}
+    usual = {"products": free, "earnings": {"payout_pct": 0}}
+    run, measured = measure_positions(make_run, rows, **usual | settings)
     return plan_funding(run, measured, forecasts)
 
 
@@ -79,11 +82,11 @@ def test_lending_above_repayments_needs_cash(make_run):
 
 
 def test_renewed_deposits_go_on_costing_and_costs_are_paid(make_run):
-    rows = BANK.replace("100,EUR,0,2025-01-30", "100,EUR,3.65,2025-01-30")
+    products = {"business_loan": {"renewal_rate_pct": 0}, "term_deposit": {"renewal_rate_pct": 3}}
     costs = {"operating_cost": 50, "other_income": 20}
-    gaps = plan(make_run, rows=rows, optimisation=costs).tables["funding_gap"]
-    # At the product's mean rate: 100 is renewed on day 30, and 200 on day 31.
-    interest = 0.0365 / 3 * (100 * 335 + 200 * 334) / 365
+    gaps = plan(make_run, products=products, optimisation=costs).tables["funding_gap"]
+    # 100 is renewed a day before January ends, and 200 as it ends.
+    interest = 0.03 / 12 * (100 * (11 + 1 / 31) + 200 * 11)
     assert gaps["renewal_interest"].sum() == pytest.approx(-interest)
     assert gaps["operating_cost"].sum() == pytest.approx(-30)
 

@@ -149,7 +149,7 @@ def test_on_a_flat_curve_no_market_trade_pays_for_itself(bank):
 def test_a_wide_loan_margin_counts_only_once_its_losses_are_stated(bank):
     rows = [row.replace("EUR,6,", "EUR,15,") for row in LONG_BANK]
     stated = PRODUCTS | {"business_loan": PRODUCTS["business_loan"] | {"expected_loss_pct": 3}}
-    for products, loss_pct in ((PRODUCTS, 15 - 100 * math.expm1(0.04) - 2), (stated, 3)):
+    for products, loss_pct in ((PRODUCTS, 15 - 1200 * math.expm1(0.04 / 12) - 2), (stated, 3)):
         outcome = propose(*bank(rows, products, swap_capacity_pct=60), "max-min", 1.0)
         loan = outcome.tables["proposal_trades"].filter(action="lend").row(0, named=True)
         assert loan["amount"] == pytest.approx(20_000)

@@ -215,10 +215,12 @@ def test_deposits_split_into_volatile_stable_and_core():
     assert tables["durations"]["duration_years"][0] == approx(0.6 * 3, rel=1e-3)
 
 
-def test_income_renews_what_matures_at_the_shocked_rate():
+def test_income_renews_what_matures_at_the_market():
     lines = due(73, rate_pct=5, **SIMPLE), due(900, rate_pct=2, **SIMPLE, **DEPOSIT)
     income = by_scenario(measured(*lines).tables["nii"], "value")
-    assert income == approx({"base": 30, "parallel_up": 30 + 16, "parallel_down": 30 - 16})
+    base = 0.2 * 50 + 0.8 * 30 - 20
+    shocked = {"base": base, "parallel_up": base + 16, "parallel_down": base - 16}
+    assert income == approx(shocked, abs=0.15)  # A month counts as a twelfth of a year.
 
 
 def test_income_passes_part_of_a_shock_to_deposits_and_stops_at_the_floor():

@@ -38,7 +38,7 @@ def schedule(
     classified = classified_rows(contracts, as_of).with_row_index("contract")
     rates = curve or Curve.flat(0)
     curves = dict.fromkeys(classified["currency"].unique(), rates)
-    census = index_census(classified.lazy()).collect()
+    census = index_census(classified.lazy(), classified)
     indices = indices_in_use(census, None, curves, as_of, Notes())
 
     def today_pct(currency: str, product: str, index: str | None) -> float:

@@ -16,23 +16,25 @@ _UNNAMED_PCT = 1.0
 _STALE_DAYS = 45
 
 
-def index_census(classified: pl.LazyFrame) -> pl.LazyFrame:
+def index_census(classified: pl.LazyFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """By `currency, product, index` of floating contracts: the `level_pct` that their rates imply.
 
-    Only a rate that resets at least monthly, and is not held by a bound, shows today's index.
+    `lines` has those keys and the `kind` of everything in the book, so that few contracts are read:
+    only a rate that resets at least monthly, and is not held by a bound, shows today's index.
     """
+    keys, floats = ["currency", "product", "index"], c.kind.is_in(["floating", "swap"])
     rate = pl.when(c.kind == "swap").then(c.floating_rate_pct).otherwise(c.rate_pct)
     free = (rate > c.floor_pct).fill_null(True) & (rate != c.cap_pct).fill_null(True)
-    shows = (
-        free & (pl.coalesce(c.reset_months, c.payment_months) <= 1) & (c.reset_months.ne_missing(0))
-    )
-    level = ((rate - c.spread_pct) / c.rate_multiplier.replace(0, 1).fill_null(1.0)).filter(shows)
-    return (
-        classified.filter(c.kind.is_in(["floating", "swap"]))
-        .group_by("currency", "product", "index")
+    monthly = (pl.coalesce(c.reset_months, c.payment_months) <= 1) & c.reset_months.ne_missing(0)
+    level = (rate - c.spread_pct) / c.rate_multiplier.replace(0, 1).fill_null(1.0)
+    levels = (
+        classified.filter(monthly, c.spread_pct.is_not_null(), floats, free)
+        .group_by(keys)
         .agg(level_pct=level.median(), shown=level.count())
-        .sort("shown", "currency", "product", "index")
     )
+    held = lines.lazy().filter(floats).select(keys).unique()
+    found = held.join(levels, on=keys, how="left", nulls_equal=True)
+    return found.with_columns(c.shown.fill_null(0)).sort("shown", *keys).collect()
 
 
 def indices_in_use(

@@ -39,9 +39,9 @@ def valuation_context(
 ) -> tuple[ValuationContext, AppliedBehaviour]:
     """A currency's curve is the one given, else the latest among `quotes`, else a flat one."""
     classified = classify(book.contracts, book.as_of)
-    once = classified.cache()  # The three queries share one pass over the book.
-    census, floating, counts = pl.collect_all(
-        [_census(once), index_census(once), treatment_counts(once, book.as_of)], engine="streaming"
+    once = classified.cache()  # The two queries share one pass over the book.
+    census, counts = pl.collect_all(
+        [_census(once), treatment_counts(once, book.as_of)], engine="streaming"
     )
     curves = dict(curves)
     for currency in sorted({book.currency, *book.fx, *census["currency"]}):
@@ -59,6 +59,7 @@ def valuation_context(
     rules = rules_in_force(settings, own_rules, book.as_of, census["currency"], notes)
     behaviour = applied_behaviour(census, book.products, estimates, settings, rules, notes)
     note_treatments(classified, book.as_of, notes, counts)
+    floating = index_census(classified, census)
     indices = indices_in_use(floating, index_rates, curves, book.as_of, notes)
     on_curve = any(each.prepayment_curve for each in behaviour.by_product.values())
     if on_curve or census["optioned"].any():

@@ -10,6 +10,9 @@ from almanac.cashflows.contracts import SCHEDULE
 from almanac.market.fx import converted
 from almanac.notes import Notes
 
+UNDRAWN = "undrawn_"
+"""Before a product's name, that of its undrawn amounts."""
+
 c = pl.col
 
 
@@ -34,7 +37,7 @@ def undrawn_lines(contracts: pl.DataFrame) -> pl.DataFrame:
         .select(
             *kept,
             side=pl.lit("off_balance"),
-            product="undrawn_" + c.product,
+            product=UNDRAWN + c.product,
             product_class=pl.lit("commitment"),
             balance=c.undrawn,
         )

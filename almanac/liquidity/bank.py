@@ -71,6 +71,7 @@ class Liquidity:
         lines, notes = self.lines.filter(category=UNCLASSIFIED), Notes()
         lines = lines.group_by("side", "product", maintain_order=True).agg(pl.sum("balance"))
         _note_unclassified(lines, self.unclassified_pct, self.measured.book, notes)
+        _note_assumed([each for each in self._holdings if each.is_assumed], notes)
         return notes
 
     def by_currency(self) -> pl.DataFrame:
@@ -124,6 +125,17 @@ def _added(lines: pl.DataFrame) -> Weighted:
 
 def _unclassified(lines: pl.DataFrame) -> float:
     return float(lines.filter(category=UNCLASSIFIED)["balance"].abs().sum())
+
+
+def _note_assumed(holdings: list[NamedHolding], notes: Notes) -> None:
+    for category in sorted({each.category for each in holdings}):
+        names = dict.fromkeys(each.product for each in holdings if each.category == category)
+        notes.assume(
+            f"Liquidity category of {fmt.listing(map(fmt.words, names))}",
+            category,
+            "None is set, and this is the usual one.",
+            f"products.{next(iter(names)) if len(names) == 1 else '<name>'}.liquidity_category",
+        )
 
 
 def _note_unclassified(lines: pl.DataFrame, share_pct: float, book: Book, notes: Notes) -> None:

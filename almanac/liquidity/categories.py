@@ -1,7 +1,11 @@
 """Puts each product in its regulatory categories."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
+from almanac.book import Book
+from almanac.book.classes import class_by_name
+from almanac.book.holdings import UNDRAWN
 from almanac.errors import InputError
 from almanac.rules.liquidity import Factors, LiquidityRules
 from almanac.settings.liquidity import LiquidityTerms
@@ -18,6 +22,8 @@ _IMPLIED_BY_CLASS = {
     ("liability", "interbank"): "financial",
     ("liability", "capital"): "capital",
 }
+_OTHER = {"asset": "other_asset", "liability": "other_liability"}
+_LINE_OF_LOAN = {"mortgage": "retail_line", "financial_loan": "financial_line"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,24 @@ class Slice:
     category: str
     share: float
     factors: Factors
+
+
+def usual_category(
+    book: Book, product: str, side: str, product_class: str, assets: Container[str]
+) -> str | None:
+    """What stands in for the category of an undrawn amount, or of an asset or liability "other".
+
+    A liability that is "other" only for want of a known name may be deposits, and gets none.
+    """
+    terms = book.terms(product)
+    if terms.liquidity_category:
+        return None
+    if side == "off_balance" and product.startswith(UNDRAWN):
+        loan = product.removeprefix(UNDRAWN)
+        line = _LINE_OF_LOAN.get(str(book.terms(loan).liquidity_category), "corporate_credit_line")
+        return line if loan in assets else None
+    is_sure = side == "asset" or "other" in (terms.product_class, class_by_name(product, side))
+    return _OTHER.get(side) if product_class == "other" and is_sure else None
 
 
 def slices(

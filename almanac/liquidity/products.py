@@ -9,7 +9,7 @@ import polars as pl
 
 from almanac.cashflows.context import CONTRACTUAL
 from almanac.cashflows.terms import classify
-from almanac.liquidity.categories import ILLIQUID, slices
+from almanac.liquidity.categories import ILLIQUID, slices, usual_category
 from almanac.liquidity.holdings import Holding
 from almanac.market.fx import converted
 from almanac.measures import Measured
@@ -28,6 +28,8 @@ class NamedHolding:
     product: str
     category: str
     holding: Holding
+    is_assumed: bool = False
+    """The category is the usual one for such a product, and not a setting."""
 
 
 def product_summary(measured: Measured) -> pl.DataFrame:
@@ -84,11 +86,16 @@ def named_holdings(
     by_product = dated.partition_by(KEY, as_dict=True)
     last_day = max(horizon_days, LEAP_YEAR_DAYS)
     holdings: list[NamedHolding] = []
-    for product in product_summary(measured).iter_rows(named=True):
+    summary = product_summary(measured)
+    assets = set(summary.filter(side="asset")["product"])
+    for product in summary.iter_rows(named=True):
         payments = by_product.get(tuple(product[name] for name in KEY), dated.clear())
-        holdings += _split(
-            product, payments, last_day, measured.book.terms(product["product"]), rules
-        )
+        name, side, product_class = product["product"], product["side"], product["product_class"]
+        terms = measured.book.terms(name)
+        if usual := usual_category(measured.book, name, side, product_class, assets):
+            terms = terms.model_copy(update={"liquidity_category": usual})
+        parts = _split(product, payments, last_day, terms, rules)
+        holdings += [replace(part, is_assumed=part.category == usual) for part in parts]
     return holdings
 
 

@@ -159,3 +159,17 @@ def test_own_rules_replace_the_built_in_ones(bank):
 def test_a_split_must_add_up():
     with pytest.raises(ValidationError, match="add up to 1, not 100"):
         Settings(products={"a": {"liquidity_category": {"corporate": 0.6, "financial": 0.4}}})
+
+
+def test_undrawn_amounts_and_other_lines_take_their_usual_category(make_run):
+    rows = (
+        "asset,loan,90,50\nasset,premises,10,\nliability,accrued expenses,20,\nequity,capital,80,\n"
+    )
+    products = {"loan": {"liquidity_category": "mortgage"}}
+    bank = measure_positions(make_run, rows, "side,product,balance,undrawn", products=products)
+    outcome = measure_liquidity(*bank)
+    found = dict(outcome.tables["liquidity_lines"].select("product", "category").rows())
+    usual = [found[name] for name in ("undrawn_loan", "premises", "accrued expenses")]
+    assert usual == ["retail_line", "other_asset", "other_liability"]
+    assert set(usual) <= {one.value for one in outcome.assumptions}
+    assert outcome.findings == ()

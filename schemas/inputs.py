@@ -44,7 +44,7 @@ AMOUNT_COLUMN = {
 """The kinds that hold the bank's money, and the column that measures it."""
 SNAPSHOTS = ("positions", "ledger")
 """The kinds whose files list everything as it stood on one date."""
-LEDGER_SIDES = ("asset", "liability", "equity", "income", "expense")
+LEDGER_SIDES = ("asset", "liability", "equity", "income", "expense", "off_balance")
 _STEP = r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]) *= *-?\d+(\.\d+)?"
 
 Rule = tuple[pl.Expr, str]

@@ -32,6 +32,8 @@ _BY_NAME = (
     ("liability", r"money market|share drafts?|club|iras?|notes?"),
 )  # fmt: skip
 _SURE = {"equity", "income", "expense", "held"}
+_IN_THE_BOOKS = {"equity", "income", "expense", "result"}
+_MEMORANDUM = r"memo(randum)?|off balance|contingen\w+|notional|letters? of credit|collection"
 _INCOME_LINES = {
     "income": (
         ("other_income", r"non ?interest|non int"),
@@ -66,17 +68,25 @@ def side_by_name(name: str) -> str | None:
     ) or None
 
 
+def is_contra(name: str) -> bool:
+    """Whether an account is named as one that reduces another, as an allowance does."""
+    return _named(name) == "contra" or mentions(name, "contra|^less")
+
+
 def account_sides(accounts: Sequence[tuple[str, str, Decimal]]) -> list[str]:
     """The side of each `(number, name, debit balance)`.
 
     A name that leaves no doubt decides. Other accounts follow those whose numbers start with the
     same digit, as far as to be in the year's result or in equity, and otherwise their balance.
     """
-    sections = _sections(accounts)
+    memoranda = _memoranda(accounts)
+    sections = _sections([one for one in accounts if one[0] not in memoranda])
     sides = []
     for number, name, debit in accounts:
         named, section = _named(name), sections.get(number[:1], "")
-        if named in ("equity", *RESULT_SIDES):
+        if number in memoranda:
+            side = "off_balance"
+        elif named in ("equity", *RESULT_SIDES):
             side = named
         elif section == "result" or (named == "result" and not section):
             side = "expense" if debit > 0 else "income"
@@ -100,6 +110,33 @@ def income_line(name: str, side: str) -> str:
 
 def _named(name: str) -> str:
     return next((side for side, words in _BY_NAME if mentions(name, words)), "")
+
+
+def _memoranda(accounts: Sequence[tuple[str, str, Decimal]]) -> set[str]:
+    """The numbers of accounts that stand outside the books, and so balance among themselves.
+
+    They are a section of their own that adds up to nothing, or pairs of which one is the contra.
+    """
+    by_digit: dict[str, list[tuple[str, str, Decimal]]] = defaultdict(list)
+    by_debit: dict[Decimal, list[tuple[str, str, Decimal]]] = defaultdict(list)
+    for account in (one for one in accounts if one[2]):
+        by_digit[account[0][:1] if account[0][:1].isdigit() else ""].append(account)
+        by_debit[account[2]].append(account)
+    closed = [rows for digit, rows in by_digit.items() if digit and not sum(r[2] for r in rows)]
+    found = {
+        number
+        for rows in closed
+        if len(closed) < len(by_digit) and not any(_named(r[1]) in _IN_THE_BOOKS for r in rows)
+        for number, _, _ in rows
+    }
+    for number, name, debit in accounts:
+        if mentions(name, "^memo(randum)?"):
+            found.add(number)
+        elif mentions(name, "contra|offset"):
+            for other, title, _ in by_debit.get(-debit, ()):
+                if class_by_name(title, "off_balance") or mentions(title, _MEMORANDUM):
+                    found |= {number, other}
+    return found
 
 
 def _sections(accounts: Sequence[tuple[str, str, Decimal]]) -> dict[str, str]:

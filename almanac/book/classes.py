@@ -34,6 +34,7 @@ _BY_NAME = {
         ("other", _OTHER),
     ),
     "liability": (
+        ("borrowing", r"^(?!.*(accru|interest)).*(notes?|loans?|bonds?|advances?) payable"),
         ("other", r"accru\w+|provisions?|payables?|current tax\w*|suspense"),
         ("borrowing", r"working capital"),
         ("capital", r"capital accounts?|profit and loss|undivided earnings|and surplus"),

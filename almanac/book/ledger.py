@@ -25,7 +25,7 @@ class Account:
     number: str
     name: str
     kind: str
-    """A side of the balance sheet, or a line of `Income`."""
+    """A side of the balance sheet, `off_balance`, or a line of `Income`."""
     currency: str
     debit: Decimal
     """The balance in its currency: negative for a credit."""
@@ -77,7 +77,7 @@ class Ledger:
 
     def balance_sheet(self) -> list[Account]:
         """The accounts with a balance, and income less expense as one more of equity."""
-        held = [one for one in self.accounts if one.kind not in INCOME_LINES]
+        held = [one for one in self.accounts if one.kind in ("asset", "liability", "equity")]
         for currency in sorted({one.currency for one in self.accounts}):
             debits = (x.debit for x in self._results if x.currency == currency)
             held.append(Account(PROFIT, PROFIT, "equity", currency, sum(debits, Decimal(0))))

@@ -14,10 +14,12 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.book.book import MONEY, Draft
-from almanac.book.classes import guessed_class
+from almanac.book.classes import class_by_name, guessed_class
 from almanac.book.ledger import Account, Ledger
 
 _CENT = Decimal("0.01")
+_NEAR = Decimal("0.05")
+"""Accruals and a day's postings may part an account from its contracts by up to this share."""
 _HAVE_CONTRACTS = ("loan", "investment", "deposit", "borrowing")
 _TABLE = pl.Schema(
     {"account": pl.String(), "name": pl.String(), "product": pl.String()}
@@ -80,7 +82,7 @@ def tie_out(draft: Draft, ledger: Ledger, lines: pl.DataFrame, fx: Mapping[str, 
         }
         tied.join([account, *(products.setdefault(n, one) for n, one in absent.items())])
     guessed = _Groups([*tied.free(is_account=True), *tied.free(is_account=False)])
-    for join in (_join_by_name, _join_by_amount, _join_by_class):
+    for join in (_join_by_name, _join_by_amount, _join_by_class, _join_by_near_amount):
         join(guessed)
     _explain(draft, guessed.groups)
     groups = [*tied.groups, *guessed.groups, *({one} for one in guessed.free(is_account=False))]
@@ -90,6 +92,7 @@ def tie_out(draft: Draft, ledger: Ledger, lines: pl.DataFrame, fx: Mapping[str, 
     explained = {one.key for group in groups for one in group if one.is_account}
     rest = [one for one in accounts if one.number not in explained]
     _warn_of_missing_contracts(draft, rest)
+    _note_memoranda(draft, ledger, has_contracts="off_balance" in lines["side"])
     return TieOut(table, _positions(rest))
 
 
@@ -164,10 +167,28 @@ def _join_by_class(tied: _Groups) -> None:
             [x for x in tied.free(flag) if x.sort == sort] for flag in (True, False)
         )
         others = [x for group in tied.groups if any(x.sort == sort for x in group) for x in group]
-        if accounts and products:
-            tied.join([*accounts, *products])
-        elif abs(_difference([*others, *accounts, *products])) < abs(_difference(others)):
-            tied.join([*others, *accounts, *products])
+        left = [*accounts, *products]
+        if sort[1] == "other":  # That class says nothing of what they are, so amounts must.
+            if accounts and products and _is_near(_difference(left), products):
+                tied.join(left)
+        elif accounts and products:
+            tied.join(left)
+        elif abs(_difference([*others, *left])) < abs(_difference(others)):
+            tied.join([*others, *left])
+
+
+def _join_by_near_amount(tied: _Groups) -> None:
+    """A product with no account yet goes to the account, or the group, that lacks about as much."""
+    for product in tied.free(is_account=False):
+        places = [*([one] for one in tied.free(is_account=True)), *map(list, tied.groups)]
+        joined = [[*one, product] for one in places if all(x.side == product.side for x in one)]
+        near = [items for items in joined if _is_near(_difference(items), [product])]
+        if near:
+            tied.join(min(near, key=lambda items: abs(_difference(items))))
+
+
+def _is_near(difference: Decimal, products: list[_Item]) -> bool:
+    return abs(difference) <= _NEAR * abs(_difference(products))
 
 
 def _difference(items: list[_Item]) -> Decimal:
@@ -225,6 +246,19 @@ def _warn_of_missing_contracts(draft: Draft, accounts: list[Account]) -> None:
             "maturity or rate is known and rate risk is misstated. Load the contracts, or give "
             "each name its terms under products.",
             len(names),
+        )
+
+
+def _note_memoranda(draft: Draft, ledger: Ledger, has_contracts: bool) -> None:
+    names = [one.name for one in ledger.accounts if one.kind == "off_balance" and one.debit]
+    if names:
+        value, reason = fmt.listing(dict.fromkeys(names)), "They are left out of every figure."
+        draft.assume("memorandum_accounts", value, reason, "ledger.kinds")
+    if not has_contracts and (held := [n for n in names if class_by_name(n, "off_balance")]):
+        draft.warn(
+            "ledger_only",
+            f"The ledger's {held[0]} is off the balance sheet and no contracts stand behind it, so "
+            "it is in no measure of liquidity or rate risk. Load the contracts as positions.",
         )
 
 

@@ -10,6 +10,7 @@ AccountKind = Literal[
     "asset",
     "liability",
     "equity",
+    "off_balance",
     "interest_income",
     "interest_expense",
     "other_income",

@@ -22,6 +22,8 @@ words:
   another_figure: original origination initial opening beginning previous prior last average foreign
     maximum minimum limit teaser introductory escrow overdue past accrued budget ytd mtd fcy
     equivalent sanctioned approved requested
+  # Beside a column of currencies, an amount marked like this is not in the row's own.
+  converted: lcy local base reporting functional equivalent equiv
   scales: thousand thousands million millions billion billions lakh lakhs lac lacs crore crores
     cents paise pence kobo x1000 mm mn mio mln mrd bn tsd 000 000s
   currencies: aed ars aud bdt bgn brl cad chf clp cny czk dkk egp eur gbp ghs hkd huf idr ils inr isk
@@ -82,7 +84,7 @@ headings:
     as_of: *as_of
     id: [contract id, contract number, contract, position id, deal id, deal number, trade id,
       loan id, loan number, note number, certificate number, advance number, account id,
-      account number, reference, ref, isin, cusip]
+      account number, reference, ref, isin, cusip, account~]
     side: [asset liability, asset or liability, a l, balance sheet side, bs side]
     product: [product name, product type, product description, type description, product code,
       instrument type, instrument, security type, loan type, account type]
@@ -99,6 +101,8 @@ headings:
     start_date: [origination date, original date, issue date, open date, opening date,
       disbursement date, value date, settle date, settlement date, start, opened]
     maturity_date: [maturity, matures, matures on, final maturity, end date~, expiry date~]
+    term_months: [term, original term, contract term, tenor, tenure]
+    term_unit: [term type, term code, tenor unit]
     amortization: [amortization type, repayment type]
     amortization_months: [amortization period, amortization term]
     payment_months: [payment frequency, repayment frequency, coupon frequency,
@@ -144,9 +148,15 @@ headings:
     name: [account name, account description, account title, gl description, gl name,
       gl account name, description, title, particulars, bezeichnung]
     side: [account type, account class, type, class, category]
-    balance: [closing balance, ending balance, net balance, ytd balance, saldo, amount~]
-    debit: [debits, debit balance, debit amount, closing debit, ending debit, dr, soll]
-    credit: [credits, credit balance, credit amount, closing credit, ending credit, cr, haben]
+    balance: [closing balance, ending balance, net balance, ytd balance, year to date balance, saldo, amount~]
+    debit: [debits, debit balance, debit amount, closing debit, ending debit, dr, soll, ytd debit,
+      year to date debit, period debit~, debit movement~, mtd debit~, month debit~]
+    credit: [credits, credit balance, credit amount, closing credit, ending credit, cr, haben,
+      ytd credit, year to date credit, period credit~, credit movement~, mtd credit~, month credit~]
+    opening: [opening balance, beginning balance, balance brought forward, brought forward,
+      balance b/f, anfangssaldo]
+    opening_debit: [beginning debit, opening debit balance]
+    opening_credit: [beginning credit, opening credit balance]
     direction: [dr cr, debit credit, d c]
     currency: *currency
     branch: *branch
@@ -202,11 +212,12 @@ codes:
     months: [month, monthly, mth, mths, mo, mos, month(s), per month]
     years: [year, yearly, yr, yrs, annual, annually, year(s), per year, per annum]
   ledger_side:
-    asset: [a, assets, aktiva, current asset, fixed asset, other asset, bank]
-    liability: [l, liab, liabilities, passiva, current liability, other liability]
+    asset: [a, assets, aktiva, bank, receivable]
+    liability: [l, liab, liabilities, passiva, payable]
     equity: [capital, q]
-    income: [i, r, revenue, revenues, other income]
-    expense: [x, expenses, other expense]
+    income: [i, r, revenue, revenues, sales]
+    expense: [x, expenses, overhead, overheads, costs, cost of sales, cost of goods sold]
+    off_balance: [off balance sheet, memo, memorandum]
   category:
     deposit: [deposits]
     withdrawal: [withdrawals, withdraw, withdrawal in cash, cash withdrawal]

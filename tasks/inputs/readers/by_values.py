@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from schemas.inputs import AMOUNT_COLUMN
-from tasks.inputs.readers import headings, names
+from tasks.inputs.readers import headings, names, trial_balance
 from tasks.inputs.readers.layout import Layout
 from tasks.inputs.readers.names import plain
 
@@ -31,9 +31,14 @@ def _is_denied(layout: Layout, field: str) -> bool:
         return {plain(text) for text in sample} <= names.words("market_segments")
     if (layout.kind, field) == ("positions", "index"):  # A row number, or the index's level.
         return any(re.fullmatch(r"[\d.,%]*[1-9][\d.,%]*", text) for text in sample)
+    if (layout.kind, field) == ("positions", "id"):  # "Account" may be the ledger's, or a name.
+        is_vague = plain(layout.headings[layout.columns[field]]) in ("account", "acct", "acc")
+        return is_vague and len(set(sample)) <= len(sample) / 2
     is_type = (layout.kind, field) == ("transactions", "direction")
     if field not in _CODED or field in names.required(layout.kind) or is_type or not sample:
         return False
+    if (layout.kind, field) == ("ledger", "side"):
+        return sum(map(bool, map(trial_balance.side_of_type, sample))) < len(sample) / 2
     known = names.codes("boolean") if field == "pledged" else names.codes_of(layout.kind, field)
     return _share(sample, known) < 0.5
 
@@ -88,4 +93,6 @@ def _units(layout: Layout) -> dict[str, int]:
             found["rate_per"] = position
         elif said & _TERM_WORDS or all(text.lower().endswith(("s", "s)")) for text in sample):
             found["term_unit"] = position
+    if not layout.columns.keys() & {"term_months", "tenor_months"}:
+        found.pop("term_unit", None)
     return {field: n for field, n in found.items() if field not in layout.columns}

@@ -28,6 +28,11 @@ def choose(
         if others:
             rivals[field] = others
     columns = _one_amount(kind, entry, _book_and_par(entry, columns, cells))
+    if kind == "positions" and "term_months" not in entry.columns:
+        needs_term = "start_date" in columns and "maturity_date" not in columns
+        columns = {f: n for f, n in columns.items() if needs_term or not f.startswith("term_")}
+    if kind == "ledger":
+        columns = _opening_and_movements(entry, columns, cells)
     return columns, {field: others for field, others in rivals.items() if field in columns}
 
 
@@ -74,6 +79,22 @@ def _book_and_par(entry: Source, columns: dict[str, int], cells: list[str]) -> d
     if principal is not None and "par" not in entry.columns and plain(cells[principal]) != "amount":
         columns.setdefault("par", principal)
     return columns | {"balance": book}
+
+
+def _opening_and_movements(
+    entry: Source, columns: dict[str, int], cells: list[str]
+) -> dict[str, int]:
+    """Opening balances count only beside movements, and a month's movements only beside them."""
+    pair = {"opening_debit", "opening_credit"}
+    opening = pair if pair <= columns.keys() else columns.keys() & {"opening"}
+    said = headings.words(cells[columns["debit"]]) if "debit" in columns else frozenset()
+    is_closing = not said or bool(said & {"balance", "closing", "ending"})
+    if is_closing and not opening & entry.columns.keys():
+        opening = set()
+    dropped = (pair | {"opening"}) - opening
+    if said & {"period", "movement", "mtd", "month"} and not (opening or "debit" in entry.columns):
+        dropped |= {"debit", "credit"}
+    return {field: n for field, n in columns.items() if field not in dropped}
 
 
 def _one_amount(kind: Kind, entry: Source, columns: dict[str, int]) -> dict[str, int]:

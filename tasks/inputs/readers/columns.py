@@ -8,7 +8,7 @@ import polars as pl
 from almanac.errors import InputError
 from schemas.inputs import CHOICES
 from schemas.settings.ingest import Kind, Source
-from tasks.inputs.readers import dates, headings, names, numbers, values
+from tasks.inputs.readers import dates, headings, names, numbers, trial_balance, values
 from tasks.inputs.readers.formats import (
     DateSurvey,
     DecimalSurvey,
@@ -61,7 +61,10 @@ class Column:
         if self.is_number:
             return values.read_money(texts, decimal, self.dtype, self.scale)
         if self.name.endswith("_months"):
-            unit, rounds = self.period_unit or "months", self.name == "term_months"
+            unit, rounds = (
+                self.period_unit or "months",
+                self.name in ("term_months", "reset_months"),
+            )
             return values.read_months(texts, unit, self.dtype, rounds)
         if self.dtype.is_integer():
             return values.read_whole_numbers(texts, self.dtype)
@@ -112,6 +115,8 @@ class Column:
             return values.read_currencies(texts)
         if self.name == "index":
             return values.read_indices(texts)
+        if (self.kind, self.name) == ("ledger", "side"):
+            return values.each_distinct(texts, trial_balance.side_of_type, self.dtype)
         if known := names.codes_of(self.kind, self.name):
             return values.each_distinct(texts, lambda t: known.get(names.plain(t)), self.dtype)
         return texts
@@ -153,6 +158,8 @@ class Columns:
         for name, decimals in self._decimals.items():
             decimals.expects_point = cells.comma_separated and not self.by_name[name].is_money
             origins = {str(position) for position in positions.get(name, ())}
+            if self.by_name[name].is_money:
+                decimals.symbols |= cells.signs_shown(origins)
             if origins and origins <= cells.numeric:
                 self.by_name[name].decimal = "."
 
@@ -184,9 +191,16 @@ class Columns:
         codes = [code for code in named if re.fullmatch("[A-Z]{3}", code)]
         return codes[0] if len(codes) == 1 else None
 
-    def check_currencies(self, taken: set[str]) -> None:
+    def check_currencies(self, taken: pl.Series) -> None:
         """Objects if rows are `taken` in a currency that their amounts' signs or heading deny."""
-        if not self.currency or not (others := taken - {self.currency}):
+        if 0 < taken.null_count() < len(taken):
+            message = (
+                "some rows have a currency and some have none. Those count in the reporting "
+                "currency, not in that of the row above. Fill them in. "
+            )
+            remedy = to_set("constants: {currency: ...}, if they are all in one,")
+            self.notes.add("formats", "warning", message + remedy)
+        if not self.currency or not (others := set(taken.drop_nulls().unique()) - {self.currency}):
             return
         message = (
             f"its amounts are marked {self.currency}, but count as {' and '.join(sorted(others))}. "

@@ -8,26 +8,31 @@ import polars as pl
 from almanac.errors import InputError
 from schemas.inputs import AMOUNT_COLUMN
 from tasks.inputs.readers import headings, names, numbers
+from tasks.inputs.readers.captions import unstated_scale
 from tasks.inputs.readers.grid import Cells, Notes, Row, UnknownKindError, to_set
+from tasks.inputs.readers.guesses import could_hold, is_priced_in_base
 from tasks.inputs.readers.layout import Layout
 
 _MANY_ROWS = 10
+_DECIMALS_WORDS = {"exponent", "exp", "decimals", "decimal", "minor", "precision", "scale"}
 _BALANCE_WORDS = {"balance", "outstanding", "owed", "owing", "remaining", "unpaid", "current"}
 
 
 def refuse_doubts(file: str, head: list[Row], layout: Layout) -> None:
     """What the top of the file is enough to tell."""
     _refuse_repeated_headings(file, layout)
-    titles = [
-        cell for row in head if row.line + row.lines < layout.first_line for cell in row.cells
-    ]
     if layout.entry.scale is None:
-        _refuse_unstated_scale(file, titles, layout)
+        _refuse_unstated_scale(file, layout)
+        _refuse_minor_units(file, layout)
+    if layout.kind == "ledger" and "debit" in layout.columns:
+        _refuse_doubtful_movements(file, head, layout)
     _refuse_vague_balance(file, layout)
     _refuse_other_instalments(file, layout)
     _refuse_unused_units(file, layout)
+    if layout.kind == "fx_rates":
+        _refuse_doubtful_units_of_currency(file, layout)
     is_guessed_curve = layout.kind == "curves" and not layout.entry.kind
-    if is_guessed_curve and re.search(r"(?i)forward|\breal\b|inflation", " ".join(titles)):
+    if is_guessed_curve and re.search(r"(?i)forward|\breal\b|inflation", " ".join(layout.titles)):
         raise InputError(
             f"{file}: its title suggests forward, real or inflation rates, and a curve needs "
             f"nominal spot or par rates. {to_set('kind: curves, if that is what they are,')}"
@@ -122,12 +127,9 @@ def _refuse_repeated_headings(file: str, layout: Layout) -> None:
             )
 
 
-def _refuse_unstated_scale(file: str, titles: list[str], layout: Layout) -> None:
-    """A title, a heading or a column that says "in thousands" must not be read as units."""
-    fields = names.fields(layout.kind)
-    money = [n for name, n in layout.columns.items() if names.is_money(name, fields[name])]
-    found = [text for text in titles if headings.title_is_scaled(text)]
-    found += [layout.headings[n] for n in money if headings.is_scaled(layout.headings[n])]
+def _refuse_unstated_scale(file: str, layout: Layout) -> None:
+    """A heading or a column that says "in thousands" must not be read as units."""
+    found = [layout.headings[n] for n in layout.money if headings.is_scaled(layout.headings[n])]
     for position, heading in layout.unmarked.items():
         is_unit = headings.words(heading) & {"unit", "units", "scale", "denomination", "multiplier"}
         found += [
@@ -135,10 +137,69 @@ def _refuse_unstated_scale(file: str, titles: list[str], layout: Layout) -> None
             for text in layout.samples[position]
             if is_unit and (headings.is_scaled(text) or re.fullmatch("1[,.0]{3,}", text))
         ]
-    if money and found:
+    if layout.money and found:
+        raise unstated_scale(file, found[0])
+
+
+def _refuse_minor_units(file: str, layout: Layout) -> None:
+    """Whole amounts beside a column that counts their decimals may be cents."""
+    amounts = " ".join(text for n in layout.money for text in layout.samples[n])
+    if "implied_decimals" not in names.fields(layout.kind) or re.search(r"[.,]\d\d?\b", amounts):
+        return
+    for position, heading in layout.unmarked.items():
+        said, label = headings.words(heading), layout.label(position)
+        digits = set(layout.samples[position])
+        if said & _DECIMALS_WORDS and digits - {"0"} and digits <= set("01234"):
+            raise InputError(
+                f"{file}: {label} suggests that amounts are in minor units, such as cents.\n"
+                + to_set(f"columns: {{implied_decimals: {label}}}, or unused: [{label}] if not,")
+            )
+
+
+def _refuse_doubtful_units_of_currency(file: str, layout: Layout) -> None:
+    """A rate for 100 yen is a price of the yen, which must then be the `base`."""
+    columns, stated = layout.columns, {*layout.entry.columns, *layout.entry.constants}
+    units = "rate" in columns and headings.per_units(layout.headings[columns["rate"]])
+    if units and "units" not in {*columns, *stated}:
+        remedy = to_set(f"constants: {{units: {units}}}")
+        raise InputError(f"{file}: {layout.label(columns['rate'])} is no rate for one.\n{remedy}")
+    if "units" in {*columns, *stated} and "base" not in stated and is_priced_in_base(layout):
+        base, currency = layout.label(columns["base"]), layout.label(columns["currency"])
         raise InputError(
-            f'{file}: "{found[0]}" suggests that amounts are not in currency units.\n'
-            "Set scale for this source in almanac.yaml: 1000 for thousands, or 1 if they are."
+            f"{file}: its units would count {base}, but it seems to give prices of {currency}.\n"
+            + to_set(
+                f"columns: {{base: {currency}, currency: {base}}}, or {{base: {base}}} if not,"
+            )
+        )
+
+
+def _refuse_doubtful_movements(file: str, head: list[Row], layout: Layout) -> None:
+    """Debits and credits may be a period's movements, which are no balances by themselves."""
+    debit, credit = layout.columns["debit"], layout.columns["credit"]
+    opening = next((name for name in layout.columns if name.startswith("opening")), None)
+    if opening:
+        is_year = headings.words(layout.headings[debit]) & {"ytd", "year"}
+        others = (
+            [layout.columns[opening]] if is_year and opening not in layout.entry.columns else []
+        )
+    else:
+        rows = [row.cells for row in head if row.line >= layout.first_line]
+        pairs = [(r[debit], r[credit]) for r in rows if len(r) > max(debit, credit)]
+        has_both = any(a != b and all(re.search("[1-9]", x) for x in (a, b)) for a, b in pairs)
+        is_closing = headings.words(layout.headings[debit]) & {"balance", "closing", "ending"}
+        others = [
+            n
+            for n in layout.unmarked
+            if has_both and not is_closing and could_hold(layout, "opening", n)
+        ]
+    for label in map(layout.label, others):
+        raise InputError(
+            f"{file}: {layout.label(debit)} and {layout.label(credit)} may be movements, and "
+            f"{label} the balance before or after them.\n"
+            + to_set(
+                f"columns: {{{opening or 'opening'}: {label}}} if they are to be added to it, "
+                f"{{balance: {label}}} if it is the closing balance, or unused: [{label}]"
+            )
         )
 
 

@@ -8,9 +8,9 @@ from pathlib import PurePath
 
 from almanac.book.chart import side_by_name
 from almanac.errors import InputError
-from tasks.inputs.readers import names
+from tasks.inputs.readers import headings, names
 from tasks.inputs.readers.grid import Row, UnknownKindError
-from tasks.inputs.readers.guesses import fitting, guesses, sort_of
+from tasks.inputs.readers.guesses import fitting, guesses, is_priced_in_base, sort_of
 from tasks.inputs.readers.layout import Layout, absent_headings, is_ruled_out
 from tasks.inputs.readers.sources import source_name, without_dates
 
@@ -40,10 +40,10 @@ class UnplacedError(UnknownKindError):
 def cannot_place(file: str, sheet: str, head: list[Row], layouts: list[Layout]) -> InputError:
     """Says what the likeliest kind lacks, and drafts an entry for it."""
     if absent := absent_headings(layouts[0]):
-        headings = layouts[0].headings if layouts[0].columns else usual_header(head).cells
+        cells = layouts[0].headings if layouts[0].columns else usual_header(head).cells
         return InputError(
             f'{file} has no column "{absent[0]}", which its source entry names. '
-            f"Its columns are: {_listing(headings)}. Mend the entry in almanac.yaml."
+            f"Its columns are: {_listing(cells)}. Mend the entry in almanac.yaml."
         )
     if head[0].cells[0].startswith(("<", '{"', "[{")) or head[0].cells in (["{"], ["["]):
         return UnknownKindError(
@@ -102,10 +102,12 @@ def _entry(layout: Layout, file: str, sheet: str) -> list[str]:
 
     guessed = {field: position for field, (position, _) in guesses(layout).items()}
     lacking = [field for field in layout.missing if field not in guessed]
-    columns = [
-        f"{field}: {label(n)}" + "  # ?" * (field in layout.rivals)
-        for field, n in layout.columns.items()
-    ]
+    taken, doubted = dict(layout.columns), set(layout.rivals)
+    units = "rate" in guessed and headings.per_units(layout.headings[guessed["rate"]])
+    if units and is_priced_in_base(layout):
+        taken |= {"base": taken["currency"], "currency": taken["base"]}
+        doubted |= {"base", "currency"}
+    columns = [f"{field}: {label(n)}" + "  # ?" * (field in doubted) for field, n in taken.items()]
     columns += [f"{field}: {label(n)}  # ?" for field, n in guessed.items()]
     for field in (field for field in lacking if field not in _SAME_IN_EVERY_ROW):
         fits = [label(n) for n in fitting(layout, field) if n not in guessed.values()]
@@ -120,6 +122,8 @@ def _entry(layout: Layout, file: str, sheet: str) -> list[str]:
         for field, hint in _SAME_IN_EVERY_ROW.items()
         if field in lacking
     ]
+    if units:
+        constants.append(f"  units: {units}  # ? so many of base cost the rate in currency")
     lines = [
         f"kind: {layout.kind}  # ? if not, run check again with --kind",
         *[f"sheet: {_quoted(sheet)}"] * bool(sheet),

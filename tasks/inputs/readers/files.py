@@ -1,7 +1,7 @@
 """Opens a file of any format and kind."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -142,6 +142,7 @@ def open_file(path: Path, file: str, entry: Source, settings: Settings) -> OpenF
         message = f'read sheet "{placed[0]}". Of no known kind, and left out: {", ".join(others)}.'
         notes.add("layout", "warning", message)
     grid, layout = grids[placed[0]], with_values_heard(options[placed[0]][0])
+    layout = replace(layout, titles=[*layout.titles, *filter(None, placed)])
     refuse_doubts(file, grid.head, layout)
     note_layout(layout, notes)
     return Reading(grid, layout, notes, path)

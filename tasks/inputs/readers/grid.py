@@ -47,6 +47,14 @@ class Cells:
     """The file's last line has no line break."""
     bare: bool = False
     """No cell is padded, quoted or outside ASCII, so none needs tidying."""
+    signs: pl.DataFrame | None = None
+    """The `column`, `line` and currency `sign` of the numbers that a workbook shows with one."""
+
+    def signs_shown(self, columns: set[str]) -> set[str]:
+        if self.signs is None:
+            return set()
+        signs = self.signs.join(self.frame, on="line", how="semi")
+        return set(signs.filter(pl.col("column").is_in(columns))["sign"])
 
 
 class Grid(Protocol):

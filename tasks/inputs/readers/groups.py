@@ -1,4 +1,4 @@
-"""Finds the lines of a trial balance that only add up other lines."""
+"""Finds the lines of a trial balance that only add up other lines, or other branches."""
 
 import re
 from dataclasses import dataclass
@@ -7,11 +7,13 @@ from itertools import pairwise
 
 import polars as pl
 
+from almanac.errors import InputError
 from tasks.inputs.readers.grid import Notes, to_set
 
 MOST_LINES = 5000
 """A longer list is one of contracts, which have no groups."""
 _MOST_CHILDREN = 300
+_ALL_BRANCHES = r"(?i)^\W*((consolidated|combined|totals?)\b|all( branches)?$)"
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,31 @@ def ledger_groups(rows: pl.DataFrame) -> list[int]:
     balanced = (way for way in ways if not sum(one.amount for one in lines if one not in way))
     grand_totals = {one for one in lines if one.says_total and not one.amount}
     return sorted(one.line for one in next(balanced, marked) | grand_totals)
+
+
+def each_book(rows: pl.DataFrame) -> list[pl.DataFrame]:
+    """A ledger's rows by date, and by branch where branches list the same accounts."""
+    is_by_branch = rows.n_unique(["account", "branch"]) >= 1.5 * rows["account"].n_unique()
+    return rows.partition_by("as_of", *["branch"] * is_by_branch)
+
+
+def consolidated_lines(rows: pl.DataFrame, heading: str, notes: Notes) -> list[int]:
+    """The lines of a "branch" that holds, account by account, the sum of all the others."""
+    key, branch = ["as_of", "account", "currency"], pl.col("branch").fill_null("")
+    branches = rows.select(branch.unique(maintain_order=True)).to_series()
+    for name in branches if len(branches) > 1 else ():
+        is_named = bool(re.search(_ALL_BRANCHES, name))
+        signed = pl.when(branch == name).then(-pl.col("balance")).otherwise("balance")
+        differences = rows.group_by(key).agg(signed.sum().alias("apart"))["apart"]
+        if (differences == 0).all() and (is_named or len(branches) > 2):
+            return rows.filter(branch == name)["line"].to_list()
+        if is_named:
+            raise InputError(
+                f'{notes.file}: "{name}" under {heading} seems to hold the whole bank, but is not '
+                "the sum of the other branches, and both must not count.\n"
+                + to_set(f'where: {{{heading}: "{name}"}} or {{{heading}: {{not: "{name}"}}}}')
+            )
+    return []
 
 
 def position_groups(rows: pl.DataFrame, has_ids: bool, notes: Notes) -> list[int]:

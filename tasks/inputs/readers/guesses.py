@@ -3,12 +3,14 @@
 import difflib
 import re
 from functools import lru_cache
+from pathlib import PurePath
 
 import polars as pl
 
 from tasks.inputs.readers import dates, headings, names
 from tasks.inputs.readers.layout import Layout
 from tasks.inputs.readers.names import plain
+from tasks.inputs.readers.sources import dates_in_name
 
 _FREE_TEXT = re.compile("descr|memo|narrat|detail|particular|payee|remark")
 _NO_MONEY = {"score", "fico", "count", "number", "id", "code", "rate", "days", "growth", "zip"}
@@ -30,10 +32,18 @@ def guesses(layout: Layout) -> dict[str, tuple[int, float]]:
     fields = [field for field in fields if field not in taken]
     pairs = [(_likeness(layout, f, n), f, n) for f in fields for n in _columns(layout)]
     found: dict[str, tuple[int, float]] = {}
+    tied: set[str] = set()
     for likeness, field, position in sorted(pairs, key=lambda pair: -pair[0]):
-        if likeness >= _CLOSE and field not in found and position not in dict(found.values()):
-            found[field] = position, likeness
-    for field in (field for field in layout.missing if field not in found):
+        if likeness < _CLOSE or field in {*found, *tied} or position in dict(found.values()):
+            continue
+        equals = [n for other, name, n in pairs if (other, name) == (likeness, field)]
+        is_figure = names.fields(layout.kind)[field].is_numeric()
+        best = _latest(layout, equals) if is_figure and len(equals) > 1 else position
+        if best is None:
+            tied.add(field)
+        else:
+            found[field] = best, likeness
+    for field in (field for field in layout.missing if field not in {*found, *tied}):
         free = [n for n in fitting(layout, field) if n not in dict(found.values())]
         if names.fields(layout.kind)[field].is_decimal():  # Money mostly has cents.
             free = [n for n in free if sort_of(layout.samples[n]) == "number"]
@@ -42,9 +52,26 @@ def guesses(layout: Layout) -> dict[str, tuple[int, float]]:
     return {field: found[field] for field in fields if field in found}
 
 
+def is_priced_in_base(layout: Layout) -> bool:
+    """Whether exchange rates list several currencies beside one and the same base."""
+    base, currency = (
+        set(layout.samples[layout.columns[name]]) if name in layout.columns else set()
+        for name in ("base", "currency")
+    )
+    return len(base) == 1 < len(currency)
+
+
+def _latest(layout: Layout, positions: list[int]) -> int | None:
+    """Of figures that fit alike, that under the latest date. With no dates, none."""
+    days = [dates_in_name(PurePath(layout.headings[n].replace("/", "."))) for n in positions]
+    orders = set.intersection(*map(set, days))
+    latest = {max(zip((d[order] for d in days), positions, strict=True))[1] for order in orders}
+    return latest.pop() if len(latest) == 1 else None
+
+
 def fitting(layout: Layout, field: str) -> list[int]:
     """The unused columns whose values could be this one's."""
-    return [n for n in _columns(layout) if _could_hold(layout, field, n)]
+    return [n for n in _columns(layout) if could_hold(layout, field, n)]
 
 
 def _columns(layout: Layout) -> list[int]:
@@ -72,7 +99,7 @@ def _sort_of(cells: tuple[str, ...]) -> str:
     return "number" if "number" in sorts else max(sorts, key=sorts.count)
 
 
-def _could_hold(layout: Layout, field: str, position: int) -> bool:
+def could_hold(layout: Layout, field: str, position: int) -> bool:
     sample, dtype = layout.samples[position], names.fields(layout.kind)[field]
     sort, said = sort_of(sample), headings.words(layout.headings[position])
     if known := names.codes_of(layout.kind, field):
@@ -86,7 +113,8 @@ def _could_hold(layout: Layout, field: str, position: int) -> bool:
         is_free_text = is_id and _FREE_TEXT.search(plain(layout.headings[position]))
         repeats = field == "id" and len(set(sample)) < len(sample)
         return sort in ("text", "whole number") and not is_free_text and not repeats
-    if dtype.is_decimal() and said & _NO_MONEY:
+    is_converted = "currency" in layout.columns and said & names.words("converted")
+    if dtype.is_decimal() and (said & _NO_MONEY or is_converted):
         return False
     sizes = [len(re.split(r"[.,]", text.strip("-% "))[0]) for text in sample]
     is_small = not field.endswith(("_pct", "_months")) or max(sizes, default=0) <= 3
@@ -95,16 +123,19 @@ def _could_hold(layout: Layout, field: str, position: int) -> bool:
 
 def _likeness(layout: Layout, field: str, position: int) -> float:
     """0 for a column of the wrong sort, and up to 1 by its codes or its heading's words."""
-    if not _could_hold(layout, field, position):
+    if not could_hold(layout, field, position):
         return 0
     if names.codes_of(layout.kind, field) or field == "currency":
         return 1.0 if max(map(len, layout.samples[position])) > 1 or field in layout.missing else 0
     heading = names.without_unit(layout.headings[position])
     if field == "rate_pct" and plain(heading) in _NEAR_RATES:
         return _CLOSE
-    if headings.is_another_figure(heading) and field in ("balance", "rate_pct", "maturity_date"):
-        return 0
     said, best = headings.words(heading), 0.0
+    if "currency" in layout.columns:  # Then a foreign amount is in the row's currency.
+        said -= {"fcy", "foreign"}
+    if said & names.words("another_figure") and field in ("balance", "rate_pct", "maturity_date"):
+        return 0
+    said = frozenset(word for word in said if not word.isdigit())
     for name in names.headings(layout.kind, field):
         spelt = headings.words(name)
         is_close = difflib.get_close_matches(plain(heading), [plain(name)], cutoff=0.85)

@@ -86,6 +86,12 @@ def period(heading: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def per_units(heading: str) -> str | None:
+    """The 100 of "Rate per 100"."""
+    found = re.search(r"(?<![\d.,/-])10+(?![\d.,/-])", heading)
+    return found[0] if found else None
+
+
 def rate_unit(heading: str) -> str | None:
     """The unit that a heading such as "Rate (%)" or "spread_bp" gives."""
     if re.search(r"(?i)(?:\b|_)bps?\b|basis points", heading):
@@ -109,6 +115,13 @@ def is_scale_word(word: str) -> bool:
         word[3:] in ("k", "m", "mm", "000") and word[:3] in currencies
     )
     return word in names.words("scales") or joined
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds nothing but a unit, such as "USD '000", "% p.a." or "dd/mm/yyyy"."""
+    said = words(text[:100])
+    rest = said.difference(_unit_words(said), names.codes("period"), {"k", "m", "dd", "yy", "yyyy"})
+    return not rest and bool(said or re.search("[%$€£₹]", text))
 
 
 def _unit_words(found: frozenset[str]) -> set[str]:

@@ -4,6 +4,7 @@ import difflib
 import json
 import re
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import get_args
 
 from almanac.errors import InputError
@@ -51,6 +52,14 @@ class Layout:
     samples: Samples = field(default_factory=list)
     row_width: int | None = None
     """The number of cells in the first rows of data, if they agree."""
+    titles: list[str] = field(default_factory=list)
+    """The lines above the header, and the sheet's name."""
+
+    @property
+    def money(self) -> list[int]:
+        """The positions of the amounts."""
+        fields = names.fields(self.kind)
+        return [n for name, n in self.columns.items() if names.is_money(name, fields[name])]
 
     @property
     def across_field(self) -> str:
@@ -97,17 +106,15 @@ def candidates(head: list[Row], entry: Source, name: str = "") -> list[Layout]:
     """Every way to read the top of a file called `name`. Those that lack nothing come first."""
     kinds = [entry.kind] if entry.kind else [k for k in KINDS if not _strangers(k, entry)]
     if entry.header:
-        headers = [
-            ([" ".join(cell.split()) for cell in row.cells], row.line + row.lines) for row in head
-        ]
+        headers = [_header(head, number) for number in range(len(head))]
     else:
         widest = max(len(row.cells) for row in head)
-        headers = [([f"column {n + 1}" for n in range(widest)], head[0].line)]
+        headers = [([f"column {n + 1}" for n in range(widest)], head[0].line, [])]
     layouts: list[Layout] = []
-    for cells, first_line in headers:
+    for cells, first_line, titles in headers:
         rows = [row.cells for row in head if row.line >= first_line]
         samples = [[r[n] for r in rows if n < len(r) and r[n]] for n in range(len(cells))]
-        blank = Layout(kinds[0], entry, cells, first_line, {}, {}, samples=samples)
+        blank = Layout(kinds[0], entry, cells, first_line, {}, {}, samples=samples, titles=titles)
         width = len(rows[0]) if len(rows) > 1 and len(set(map(len, rows))) == 1 else None
         layouts += [_layout(replace(blank, kind=kind, row_width=width), name) for kind in kinds]
         if any(map(fits, layouts[-len(kinds) :])):
@@ -122,6 +129,17 @@ def candidates(head: list[Row], entry: Source, name: str = "") -> list[Layout]:
         )
 
     return sorted(layouts, key=rank)
+
+
+def _header(head: list[Row], number: int) -> tuple[list[str], int, list[str]]:
+    """A row as headings, with any row of units under it; the line after them; the lines before."""
+    row, cells = head[number], [" ".join(cell.split()) for cell in head[number].cells]
+    for below in head[number + 1 : number + 2]:
+        if len(below.cells) <= len(cells) and all(map(headings.is_unit, filter(None, below.cells))):
+            pairs = zip_longest(cells, (cell.strip("()[] ") for cell in below.cells))
+            row, cells = below, [f"{name} ({unit})" if unit else name for name, unit in pairs]
+    titles = [" ".join(filter(None, above.cells))[:500] for above in head[:number]]
+    return cells, row.line + row.lines, titles
 
 
 def fits(layout: Layout) -> bool:
@@ -165,7 +183,8 @@ def _is_trial_balance(layout: Layout) -> bool:
         return layout.samples[layout.columns[name]] if name in layout.columns else []
 
     accounts = sample("account") or sample("name")
-    return trial_balance.looks_like_one(accounts, sample("name"), set(sample("as_of")))
+    branches = len(set(sample("branch"))) * max(len(set(sample("currency"))), 1)
+    return trial_balance.looks_like_one(accounts, sample("name"), set(sample("as_of")), branches)
 
 
 def _strangers(kind: Kind, entry: Source) -> list[str]:
@@ -185,12 +204,7 @@ def _layout(blank: Layout, name: str) -> Layout:
         has_tenor = "tenor_months" in supplied and blank.headings[0].lower() not in _CORNERS
         return _curve(layout, name) if has_tenor else _curve_without_tenor_column(layout)
     if kind == "ledger" and "name" not in supplied and "account" in columns:
-        is_named = entry.kind or re.search(
-            r"[^\W\d]{4}", " ".join(blank.samples[columns["account"]])
-        )
-        return (
-            replace(layout, columns=columns | {"name": columns["account"]}) if is_named else layout
-        )
+        return _named_by_account(layout)
     if kind == "fx_rates" and "rate" not in columns:
         return replace(layout, across=across.currencies(layout.unused, entry))
     if kind == "index_rates" and "index" not in supplied:
@@ -198,6 +212,20 @@ def _layout(blank: Layout, name: str) -> Layout:
     if kind == "rate_paths":
         return _rate_path(layout, name)
     return layout
+
+
+def _named_by_account(layout: Layout) -> Layout:
+    """A ledger's "Account" may hold names, and another column then holds the numbers."""
+    at = layout.columns["account"]
+    if not (layout.entry.kind or re.search(r"[^\W\d]{4}", " ".join(layout.samples[at]))):
+        return layout
+    numbers = [
+        n
+        for n, heading in layout.unmarked.items()
+        if any(one.field == "account" for one in headings.matches("ledger", heading))
+    ]
+    number = numbers[0] if numbers and "account" not in layout.entry.columns else at
+    return replace(layout, columns=layout.columns | {"name": at, "account": number})
 
 
 def _merged(entry: Source, published: Source) -> Source:

@@ -9,7 +9,7 @@ from tasks.inputs.readers.layout import Layout
 from tasks.inputs.readers.names import plain
 
 _TELLING_WORDS = {
-    "maturity_date": r"\bmatur|\bexpir|date .*\bend|\bends\b",
+    "maturity_date": r"\bmatur|\bexpir|date .*\bend|\bends\b|^term$|\btenor",
     "rate_pct": r"\brate\b|coupon|^interest$|yield",
     "currency": "currency",
     "next_reset_date": r"reset|repric|change .*rate",
@@ -69,6 +69,8 @@ def note_layout(layout: Layout, notes: Notes) -> None:
         may_be_quotes = layout.across and layout.unmarked and not is_economy
         notes.add("columns", "warning" if may_be_quotes else "info", unused)
     supplied = {*layout.columns, *layout.entry.constants, *layout.entry.columns}
+    if "term_months" in supplied:
+        supplied.add("maturity_date")
     if not layout.across:
         _note_likely_columns(layout, supplied, notes)
     _note_remarks(layout, notes)

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 import yaml
 
-from schemas.inputs import CHOICES, SCHEMAS, dtypes
+from schemas.inputs import AMOUNT_COLUMN, CHOICES, SCHEMAS, dtypes
 from schemas.settings.ingest import Kind, Source
 from tasks.inputs import DATA
 
@@ -20,8 +20,12 @@ HELPERS: dict[str, dict[str, pl.DataType]] = {
     "transactions": dict.fromkeys(["debit", "credit", "fee"], _BOOKED)
     | {"direction": _TEXT, "state": _TEXT},
     "loans": {"term_unit": _TEXT, "rate_per": _TEXT},
-    "positions": {"book_value": _LARGE, "direction": _TEXT, "rate_per": _TEXT},
-    "ledger": {"debit": _LARGE, "credit": _LARGE, "direction": _TEXT},
+    "positions": {"book_value": _LARGE, "direction": _TEXT, "rate_per": _TEXT}
+    | {"term_months": pl.Int32(), "term_unit": _TEXT},
+    "ledger": dict.fromkeys(
+        ["debit", "credit", "opening", "opening_debit", "opening_credit"], _LARGE
+    )
+    | {"direction": _TEXT},
     "curves": {"term_unit": _TEXT},
     "fx_rates": {"pair": _TEXT, "units": pl.Float64()},
 }
@@ -59,6 +63,8 @@ def is_money(field: str, dtype: pl.DataType) -> bool:
 def fields(kind: Kind) -> dict[str, pl.DataType]:
     """Every column that a file of this kind can supply."""
     columns = dtypes(kind) | HELPERS.get(kind, {})
+    if kind in AMOUNT_COLUMN:
+        columns["implied_decimals"] = pl.Int32()
     return {name: dtype for name, dtype in columns.items() if name != "other_columns"}
 
 
@@ -91,6 +97,8 @@ def codes_of(kind: Kind | None, field: str) -> dict[str, str]:
     """The codes that a column of a file may hold: none, if it is not coded."""
     if (kind, field) == ("ledger", "side"):
         return codes("ledger_side")
+    if field == "term_unit":
+        return codes("period") | {unit[0]: unit for unit in codes("period").values()}
     if field.endswith("day_count"):
         return codes("near_day_count") | codes(field)
     return codes(_CODES_OF_HELPERS.get(field, field)) if is_coded(field) else {}

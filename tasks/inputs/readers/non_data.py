@@ -30,6 +30,8 @@ class NonDataRows:
     notes: Notes
     left_out: list[int] = field(default_factory=list)
     """The lines of totals, repeated headers and footnotes."""
+    labelled: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The last batch's rows that would pass as data, though a cell says "total"."""
     _doubtful: list[int] = field(default_factory=list)
     _sum: float = 0.0
     _sum_unsigned: float = 0.0
@@ -52,14 +54,17 @@ class NonDataRows:
             for name, text in zip(names, self.headings, strict=True)
         )
         says_total = pl.any_horizontal(pl.col(names).str.contains(_ANY_TOTAL))
-        is_total = label.str.contains(_TOTAL) | (says_total & ~pl.col("sound"))
         is_blank = pl.concat_str(names, ignore_nulls=True).str.contains(_RULE)
         is_note = (label.str.contains(_NOTE) & self._is_aside(cells, sound)) & ~pl.col("sound")
+        rows = rows.with_columns(says_total=says_total)
+        says_total = pl.col("says_total")
+        self.labelled = rows.filter("sound", says_total).drop("says_total")
+        is_total = label.str.contains(_TOTAL) | (says_total & ~pl.col("sound"))
         found = rows.with_columns(is_total=is_total.fill_null(False), is_blank=is_blank).filter(
             pl.col("is_total") | is_blank | is_header | is_note.fill_null(False)
         )
         self.left_out += found.filter(~pl.col("is_blank"))["line"].to_list()
-        self._keep_doubtful_totals(rows.filter("sound"))
+        self._keep_doubtful_totals(self.labelled)
         return found
 
     def balance_lines(self, cells: Cells, without_amount: pl.Series) -> pl.Series:
@@ -73,6 +78,17 @@ class NonDataRows:
     def _keep_doubtful_totals(self, sound_rows: pl.DataFrame) -> None:
         says_total = pl.any_horizontal(pl.exclude("line", "sound").str.contains(_TOTAL))
         self._doubtful += sound_rows.filter(says_total)["line"].head(100).to_list()
+
+    def without_ids(self, id_position: int | None) -> tuple[pl.Series, pl.Series]:
+        """The `labelled` lines with no id of their own, and those whose very id says "total"."""
+        lines = self.labelled["line"]
+        if id_position is None:
+            return lines, lines.clear()
+        in_id = self.labelled[str(id_position)].str.contains(_ANY_TOTAL)
+        return lines.filter(in_id.fill_null(True)), lines.filter(in_id)
+
+    def doubt(self, lines: list[int]) -> None:
+        self._doubtful += [line for line in lines[:100] if line not in self._doubtful]
 
     def prove(self, lines: list[int], all_totals: bool) -> None:
         """Takes in totals that the other rows add up to. With `all_totals`, none is in doubt."""

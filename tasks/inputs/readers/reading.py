@@ -25,13 +25,15 @@ from tasks.inputs.readers import (
     units,
     values,
 )
+from tasks.inputs.readers.captions import Captions
 from tasks.inputs.readers.columns import Column, Columns
 from tasks.inputs.readers.doubts import Rivals, TwoValued
 from tasks.inputs.readers.grid import Cells, Grid, Notes, ahead, to_set
 from tasks.inputs.readers.layout import FROM_NAME, Layout
 from tasks.inputs.readers.selection import Selection
-from tasks.inputs.readers.signs import Signs
-from tasks.inputs.readers.sources import date_in_name, source_name
+from tasks.inputs.readers.signs import UNKNOWN_TYPE, Signs
+from tasks.inputs.readers.sources import source_name
+from tasks.inputs.readers.totals import Totals
 from tasks.inputs.readers.validation import Batch, Faults, Quotes
 
 _PROOF_ROWS = 5000
@@ -62,6 +64,9 @@ class Reading:
         self._constants = self._typed_constants(stated)
         self._signs = Signs(takes_fees=bool(layout.entry.columns.get("fee")))
         self._non_data = non_data.NonDataRows(layout.headings, self.notes)
+        self._captions, self._totals = Captions(layout, self.notes), Totals()
+        self._is_complete = not layout.entry.where
+        """No row is missing that a total would count."""
         self._quotes = Quotes(layout.kind)
         self._only_batch: Cells | None = None
         self._labels: list[str] = []
@@ -82,6 +87,8 @@ class Reading:
         ):
             yield self._read(cells)
         self._non_data.note()
+        if self.kind == "positions" and self._is_complete:
+            self._totals.check(self.notes)
 
     def _cells(self, selection: Selection) -> Iterator[Cells]:
         batches = self.grid.batches(self.layout.first_line, len(self.layout.headings))
@@ -100,6 +107,7 @@ class Reading:
             if self.kind in ("transactions", "positions"):
                 coded = {n: columns[n].read(texts[n]) for n in signing & columns.keys()}
                 self._signs.add(self._with_constants(texts.with_columns(**coded), {"side"}))
+            self._captions.add(cells)
             rivals.check(cells)
             two_valued.add(cells)
             if number == 0:
@@ -107,6 +115,9 @@ class Reading:
             self._only_batch = cells if number == 0 else None
         self._columns.decide()
         self._constants |= self._typed_constants(self._implied_constants())
+        is_told = "currency" in {*self._constants, *columns} or self.kind not in AMOUNT_COLUMN
+        if not is_told and (currency := self._captions.currency()) is not None:
+            self._constants["currency"] = currency
         if self.kind == "transactions":
             is_whole = self._only_batch is not None and cells.frame.height <= _PROOF_ROWS
             self._prove_postings(top, is_whole and not self.layout.entry.where, two_valued)
@@ -114,7 +125,7 @@ class Reading:
         self._signs.note(self.kind, self.notes)
 
     def _implied_constants(self) -> dict[str, str]:
-        """What the file's name tells, a date or a series, and the currency on its amounts."""
+        """A date or a series from the file's name or title, and the currency on its amounts."""
         entry, found = self.layout.entry, {}
         supplied = {*self.layout.columns, *entry.constants}
         if self.kind == "prices" and "series" not in supplied:
@@ -122,10 +133,9 @@ class Reading:
         is_snapshot = self.kind in SNAPSHOTS or (self.kind == "loans" and "balance" in supplied)
         dated = "date" if entry.constants.get("date") == FROM_NAME else "as_of"
         lacks_date = dated == "date" or (is_snapshot and "as_of" not in supplied)
-        order, currency = self._columns.date_order, self._columns.currency
-        if lacks_date and (day := date_in_name(self.path, self.notes.file, order)):
+        currency = self._columns.currency
+        if lacks_date and (day := self._captions.date(self.path, self._columns.date_order)):
             found[dated] = day.isoformat()
-            self.notes.add("layout", "info", f"dated {day}, from its name.")
         if currency and self.kind in AMOUNT_COLUMN and "currency" not in entry.constants:
             found["currency"] = currency
         return found
@@ -137,6 +147,8 @@ class Reading:
         ]
         self._labels = labels if statements.has_balance_lines(top.frame, labels) else []
         texts = self._texts(top, list(self._positions))
+        sums = statements.summing_lines(top.frame, self._labels)
+        texts = texts.filter(~pl.col("line").is_in(sums.implode()))
         typed, is_proven = self._typed(texts, Faults(texts, {})), False
         if "balance" in typed.columns:
             reversals = {
@@ -175,7 +187,8 @@ class Reading:
         faults.validate(self.kind, rows)
         self._quotes.check(rows, faults)
         rows, left_out = self._without_postings(rows, texts, cells)
-        not_data = self._not_data(cells, rows, faults, left_out)
+        left_out = pl.concat([left_out, pl.Series(self._captions.lines, dtype=pl.Int64)])
+        not_data, totals = self._not_data(cells, rows, faults, left_out)
         non_data.refuse_if_cut(self.notes.file, cells, not_data)
         if cells.unterminated and self.kind in AMOUNT_COLUMN:
             message = "the last line has no line break: check that the file was copied whole."
@@ -183,12 +196,15 @@ class Reading:
         batch = faults.split(self.kind, rows, cells, not_data)
         if self.kind in SNAPSHOTS and self._only_batch:
             batch = replace(batch, rows=self._without_groups(batch.rows, cells))
+        if self.kind == "positions":
+            batch = self._without_subtotals(batch, rows.join(totals, on="line", how="semi"))
         if self.kind == "ledger":
             batch = replace(batch, rows=trial_balance.with_sides(batch.rows, self.notes))
         if self.kind in ("loans", "positions"):
             proofs.check_terms(batch.rows, self.layout, self.notes)
-        if self._columns.currency and self.kind in AMOUNT_COLUMN:
-            self._columns.check_currencies(set(batch.rows["currency"].unique().drop_nulls()))
+        if self.kind in AMOUNT_COLUMN:
+            self._columns.check_currencies(batch.rows["currency"])
+            self._captions.check_currencies(batch.rows["currency"])
         return batch
 
     def _texts(self, cells: Cells, wanted: list[str]) -> pl.DataFrame:
@@ -211,8 +227,7 @@ class Reading:
             cleaned[name] = values.recoded(cleaned["direction"], {"*": None}, known)
         if self.kind == "rate_paths" and "date" in cleaned:
             cleaned["date"] = dates.with_quarters_dated(cleaned["date"])
-        frequency = self._columns.by_name.get("payment_months")
-        cleaned = terms.with_frequencies(cleaned, frequency.period_unit if frequency else None)
+        cleaned = terms.with_frequencies(cleaned, self._period_unit("payment_months"))
         return texts.with_columns(**units.with_term_units(cleaned))
 
     def _typed(self, texts: pl.DataFrame, faults: Faults) -> pl.DataFrame:
@@ -221,12 +236,16 @@ class Reading:
             typed[name] = column.read(texts[name])
             if (self.kind, name) != ("transactions", "direction"):  # There `Signs` objects.
                 faults.add(name, column.unreadable(texts[name], typed[name]), column.complaint)
-        if "term_months" in typed:
-            unit = self._columns.by_name["term_months"].period_unit
-            units.note_rounded_terms(texts, unit, self.notes)
+        if "term_months" in typed and self.kind == "loans":
+            units.note_rounded_terms(texts, self._period_unit("term_months"), self.notes)
+        if "reset_months" in typed:
+            units.note_rounded_resets(texts, self._period_unit("reset_months"), self.notes)
         terms.note_near_day_counts(texts, self.notes)
         rows = units.yearly_rates(texts.with_columns(**typed), self.layout, self.notes)
-        return self._with_constants(rows, set(self._constants))
+        return units.in_currency_units(self._with_constants(rows, set(self._constants)))
+
+    def _period_unit(self, name: str) -> str | None:
+        return self._columns.by_name[name].period_unit if name in self._columns.by_name else None
 
     def _with_constants(self, rows: pl.DataFrame, wanted: set[str]) -> pl.DataFrame:
         return rows.with_columns(
@@ -241,15 +260,19 @@ class Reading:
         """The kind's columns, with those that are worked out from others."""
         if self.kind == "transactions":
             rows, unsigned = self._signs.sign_transactions(rows)
+            coded = next((n for n in ("direction", "category") if n in self._positions), "amount")
             for reason, where in unsigned.items():
-                faults.add("amount", where, reason)
+                faults.add(coded if reason == UNKNOWN_TYPE else "amount", where, reason)
         if self.kind == "positions":
             rows = self._signs.sign_positions(rows, texts)
         if self.kind == "ledger":
-            rows = rows.with_columns(balance=trial_balance.debits(rows, texts, self.notes.file))
+            rows = rows.with_columns(balance=trial_balance.closing_debits(rows, texts, self.notes))
         if self.kind in SNAPSHOTS and "as_of" in rows.columns and rows["as_of"].count():
             faults.add("as_of", rows["as_of"].is_null(), "is empty, though other rows are dated")
         rows = shapes.with_every_column(rows, cells, self.layout)
+        if self.kind == "positions" and "term_months" in texts.columns:
+            unit = self._period_unit("term_months")
+            rows = units.with_maturities(rows, texts["term_months"], unit)
         return terms.completed(rows, texts) if self.kind == "positions" else rows
 
     def _without_postings(
@@ -268,7 +291,7 @@ class Reading:
                 found = self._non_data.balance_lines(cells, texts.filter(is_empty)["line"])
                 lines = pl.concat([lines, found])
         elif self.kind in ("ledger", "prices", "curves", "fx_rates", "index_rates", "rate_paths"):
-            figures = "^(balance|debit|credit)$" if self.kind == "ledger" else _QUOTES
+            figures = "^(balance|debit|credit|opening.*)$" if self.kind == "ledger" else _QUOTES
             blank = [numbers.is_blank(column) for column in texts.select(cs.matches(figures))]
             is_empty = pl.all_horizontal(bool(blank), pl.col("fault").is_null(), *blank)
             lines = texts.filter(is_empty)["line"]
@@ -277,13 +300,20 @@ class Reading:
     def _without_groups(self, rows: pl.DataFrame, cells: Cells) -> pl.DataFrame:
         is_ledger, columns = self.kind == "ledger", self.layout.columns
         label = "name" if is_ledger else "product"
+        if is_ledger and "branch" in columns:
+            consolidated = groups.consolidated_lines(
+                rows, self.layout.label(columns["branch"]), self.notes
+            )
+            self._non_data.prove(consolidated, all_totals=False)
+            rows = rows.filter(~pl.col("line").is_in(consolidated))
         if label not in columns or not 1 < rows.height <= groups.MOST_LINES:
             return rows
         written = cells.frame.select("line", label=pl.col(str(columns[label])).fill_null(""))
         lines = rows.join(written, on="line", maintain_order="left").with_columns(amount="balance")
         if is_ledger:
             code = pl.when(pl.col("account") != pl.col("name")).then("account")
-            found = groups.ledger_groups(lines.with_columns(code=code.fill_null("")))
+            books = groups.each_book(lines.with_columns(code=code.fill_null("")))
+            found = [n for book in books for n in groups.ledger_groups(book)]
         else:
             sides = lines.filter(pl.col("maturity_date").is_null()).partition_by("as_of", "side")
             has_ids = "id" in columns
@@ -292,14 +322,22 @@ class Reading:
         self._non_data.prove(found, all_totals=is_ledger and not rows["balance"].sum())
         return rows
 
+    def _without_subtotals(self, batch: Batch, totals: pl.DataFrame) -> Batch:
+        self._is_complete &= batch.rejected.is_empty()
+        labelled, doubtful = self._non_data.without_ids(self.layout.columns.get("id"))
+        found = self._totals.subtotals(batch.rows, labelled, totals.select("line", "balance"))
+        self._non_data.doubt(doubtful.to_list())
+        self._non_data.prove(found, all_totals=False)
+        return replace(batch, rows=batch.rows.filter(~pl.col("line").is_in(found)))
+
     def _not_data(
         self, cells: Cells, rows: pl.DataFrame, faults: Faults, known: pl.Series
-    ) -> pl.Series:
-        """The lines of totals and the like, with those already `known` to hold no data."""
+    ) -> tuple[pl.Series, pl.DataFrame]:
+        """The lines that hold no data, with those `known` already; and the totals among them."""
         lines, faulty = cells.frame["line"], faults.lines()
         if self.kind == "transactions" and not (len(faulty) or len(known) or cells.is_last):
             self._non_data.count(rows["amount"].cast(pl.Float64))
-            return known
+            return known, known.to_frame("line")
         sound = ~lines.is_in(faulty.implode())
         # A total of positions can pass every check, wherever it stands.
         suspect = ~sound | non_data.is_near_end(cells) | ("date" not in rows.columns)
@@ -312,12 +350,13 @@ class Reading:
         found = found.select("line", "is_total").vstack(
             known.to_frame("line").with_columns(is_total=False)
         )
+        totals = found.filter("is_total")
         if self.kind not in AMOUNT_COLUMN:
-            return found["line"]
+            return found["line"], totals
         amounts = rows.select("line", amount=pl.col(AMOUNT_COLUMN[self.kind]).cast(pl.Float64))
-        # A total of a snapshot may be that of either side, and one of chosen rows is of others too.
+        # Snapshots have their own checks, and a total of chosen rows is of others too.
         check = self.kind not in SNAPSHOTS and not self.layout.entry.where
-        return self._non_data.add_up(amounts, found, sound, cells, check)
+        return self._non_data.add_up(amounts, found, sound, cells, check), totals
 
     def _heading(self, name: str) -> str:
         positions = self._positions[name]

@@ -15,6 +15,9 @@ _DIRECTION_OF_CATEGORY = {
     "loan_repayment": "debit",
 }
 _NEGATIVE = r"^[^\d]*[-−–(].*\d|\d[^\d,.]*(?:-|(?i:dr)\.?)$"
+UNKNOWN_TYPE = "does not say if the amount is a debit or a credit. " + to_set(
+    "codes: {direction: {...: debit, ...: credit}}"
+)
 _MARKED = r"(?i)[dc]r\.?$"
 
 
@@ -88,8 +91,7 @@ class Signs:
             faults = {
                 "is negative, though other rows take their sign from the type": (amount < 0)
                 & (not self.has_reversals),
-                "has no sign, and the row's type does not give one. "
-                + to_set("codes: {direction: ...}"): direction.is_null() & (amount != 0),
+                UNKNOWN_TYPE: direction.is_null() & (amount != 0),
             }
             amount = pl.when(direction == "debit").then(-amount).otherwise(amount)
         elif "direction" in rows.columns:

@@ -91,16 +91,21 @@ def dates_in_name(path: PurePath) -> dict[str, date]:
     return next(filter(None, (_readings(one.name) for one in (path, *folders))), {})
 
 
-def date_in_name(path: PurePath, file: str, form: str | None) -> date | None:
-    """The date in the name. `form` is how the file's other dates are written, if known."""
-    found = dates_in_name(path)
+def dates_in(text: str) -> dict[str, date]:
+    """As `dates_in_name`, for the date that a text starts with."""
+    written = re.match(r"\d\d?/\d\d?/\d\d(?:\d\d)?\b|\d{4}/\d\d?/\d\d?", text)
+    return dates.readings(written[0]) if written else _readings(text) if _DAY.match(text) else {}
+
+
+def one_date(found: dict[str, date], what: str, form: str | None) -> date | None:
+    """One of a date's readings. `form` is how the file's other dates are written, if known."""
     if len(days := sorted(set(found.values()))) < 2:
         return days[0] if days else None
     letters = re.findall("[dmy]", (form or "").lower().replace("%b", "m"))
     if day := found.get("".join(dict.fromkeys(letters))):
         return day
     raise InputError(
-        f"{file}: the date in its name could be {' or '.join(map(str, days))}.\n"
+        f"{what} could be {' or '.join(map(str, days))}.\n"
         + to_set('date_format (such as "DD/MM/YYYY" or "MM/DD/YYYY")')
     )
 

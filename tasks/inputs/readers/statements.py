@@ -22,6 +22,11 @@ def has_balance_lines(cells: pl.DataFrame, labels: list[str]) -> bool:
     return bool(labels) and cells.select(_says(labels, f"{_OPENING}|{_CLOSING}").any()).item()
 
 
+def summing_lines(cells: pl.DataFrame, labels: list[str]) -> pl.Series:
+    """The closing and turnover lines, whose amounts move no balance."""
+    return cells.filter(_says(labels, f"{_CLOSING}|{_TURNOVER}") if labels else False)["line"]
+
+
 def _says(labels: list[str], pattern: str) -> pl.Expr:
     return pl.any_horizontal(c(labels).str.contains(pattern.replace(" ", r"\s+")))
 

@@ -122,7 +122,7 @@ class SheetGrid:
     def batches(self, first_line: int, width: int) -> Iterator[Cells]:
         frame = self._load(first_line - 1, None)
         cells = _as_cells(frame, first_line, frame.width or width, is_last=True)
-        yield replace(cells, frame=self._with_plain_numbers(cells))
+        yield self._as_shown(cells)
 
     def _load(self, skip_rows: int, n_rows: int | None) -> pl.DataFrame:
         if n_rows is None and self._height <= skip_rows:
@@ -140,19 +140,35 @@ class SheetGrid:
             cells, errors = sheet.to_arrow_with_errors()
         return _with_errors(pl.DataFrame(cells), errors.errors if errors else [])
 
-    def _with_plain_numbers(self, cells: Cells) -> pl.DataFrame:
-        """Each number written so that it has one reading, whatever text stands in its column."""
+    def _as_shown(self, cells: Cells) -> Cells:
+        """Each number written so that it has one reading, and merged text in each of its rows."""
         frame = cells.frame
         names = {position: str(n) for n, position in enumerate(self._positions)}
         mixed = [name for name in names.values() if name in frame and name not in cells.numeric]
         is_plain = not any(frame[n].str.contains(numbers.GROUP_OR_DECIMALS).any() for n in mixed)
         with _damage_refused(self._workbook.file, "workbook"):
-            found = sheet_cells.number_cells(self._workbook.path, self._name, is_plain)
+            found, merged = sheet_cells.hidden_cells(self._workbook.path, self._name, is_plain)
+        signs = []
         for (letters,), column in found.group_by("letters"):
             name = names.get(sheet_cells.position(str(letters)), "")
             if name in frame:
                 frame = frame.with_columns(_plain_numbers(name, column, name in mixed))
-        return frame
+                signs.append(column.filter(pl.col("sign") != "%").with_columns(column=pl.lit(name)))
+        for letters in {letters for letters, _, _ in merged}:
+            if (name := names.get(sheet_cells.position(letters), "")) in mixed:
+                spans = [(first, last) for at, first, last in merged if at == letters]
+                frame = _with_merged(frame, name, spans)
+        return replace(cells, frame=frame, signs=pl.concat(signs) if signs else None)
+
+
+def _with_merged(frame: pl.DataFrame, name: str, spans: list[tuple[int, int]]) -> pl.DataFrame:
+    """A merged label holds for every row beside it. A merged number is one amount, and stays so."""
+    line, text = pl.col("line"), pl.col(name)
+    end = line.replace_strict(dict(spans), default=None, return_dtype=pl.Int64)
+    label = pl.when(end.is_not_null()).then(text.fill_null("")).forward_fill()
+    is_beside = (line <= end.forward_fill()) & label.str.contains(r"\pL|^\d{4}-\d\d-")
+    has_data = pl.any_horizontal(False, pl.exclude("line", name).is_not_null())
+    return frame.with_columns(pl.when(is_beside & has_data).then(label).otherwise(text).alias(name))
 
 
 def _plain_numbers(name: str, found: pl.DataFrame, is_mixed: bool) -> pl.Expr:
@@ -161,7 +177,7 @@ def _plain_numbers(name: str, found: pl.DataFrame, is_mixed: bool) -> pl.Expr:
     rate_pct = (text.cast(pl.Float64, strict=False) * 100).round(12).cast(pl.String)
     is_doubtful = text.str.contains(numbers.GROUP_OR_DECIMALS) & is_mixed
     return (
-        pl.when(line.is_in(found.filter("is_percent")["line"].implode()))
+        pl.when(line.is_in(found.filter(sign="%")["line"].implode()))
         .then(pl.coalesce(rate_pct.str.replace(r"\.\d{3}$", "${0}0") + "%", text))
         .when(line.is_in(found["line"].implode()) & is_doubtful)
         .then(text + "0")

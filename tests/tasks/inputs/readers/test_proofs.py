@@ -317,3 +317,46 @@ def test_a_group_of_positions_is_left_out_if_proven_and_else_warned_of(
 def test_rival_headings_beside_a_row_of_bare_tenors(tmp_path):
     found = read(tmp_path, "years:,series,1\n2025-06-30,EQ,3.9\n")
     assert found.accepted().select("tenor_months", "rate_pct").rows() == [(12, 3.9)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "column", "right"),
+    [
+        ("Reset Freq (days)", "90", "reset_months", 3),
+        ("Start Date,Term,Term Unit", "2025-06-15,90,D", "maturity_date", date(2025, 9, 13)),
+        ("Start Date,Term (years)", "2025-01-31,2", "maturity_date", date(2027, 1, 31)),
+        ("Start Date,Term,Maturity", "2020-01-31,5,2026-01-31", "maturity_date", date(2026, 1, 31)),
+        ("Account", "A1", "id", "A1"),
+    ],
+)
+def test_a_position_as_a_core_system_writes_it(tmp_path, heading, cells, column, right):
+    found = read(tmp_path, LOAN.format(f"balance,{heading}", f"5,{cells}"))
+    assert (found.accepted()[column].to_list(), warnings(found.findings)) == ([right], "")
+
+
+def test_an_unknown_type_is_quoted(tmp_path):
+    found = read(tmp_path, postings("Tran Type,amount", "Deposit,5", "Withdrawal,6", "Cheque,7"))
+    assert found.rejected.select("column", "value").rows() == [("Tran Type", "Cheque")]
+
+
+def test_a_closing_line_breaks_no_running_balance(tmp_path):
+    rows = "Brought forward,10,10", "Rent,-4,6", "Carried forward,6,6"
+    assert warnings(read(tmp_path, postings("Text,amount,balance", *rows)).findings) == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "drafted"),
+    [
+        (LOAN.format("Bal 31/05/2025,Bal 30/06/2025", "5,6"), 'balance: "Bal 30/06/2025"'),
+        (LOAN.format("Balance A,Balance B", "5,6"), r'balance: "\?"'),
+        (LOAN.format("Ccy,Balance LCY,Balance FCY", "USD,5,6"), 'balance: "Balance FCY"'),
+        (
+            "Date,Currency,Rate per 100,Base\n2025-06-30,JPY,0.59,EUR\n2025-06-30,HUF,0.25,EUR\n",
+            '(?s)base: "Currency".*units: 100',
+        ),
+    ],
+    ids=["latest", "tie", "own currency", "units"],
+)
+def test_a_draft_takes_the_right_figure_or_none(tmp_path, content, drafted):
+    with pytest.raises(InputError, match=drafted):
+        read(tmp_path, content)

@@ -164,3 +164,20 @@ def test_a_credit_unions_chart_is_read_by_its_own_sections():
     ]
     assert account_sides([row[:3] for row in chart]) == [row[3] for row in chart]
     assert all(income_line(name, side) == line for _, name, _, side, line in chart if line)
+
+
+def test_the_class_other_ties_nothing_and_memoranda_count_nowhere(make_run):
+    ledger = """
+        Account,Name,Debit,Credit
+        1220,FHLB stock,50,
+        1430,Credit card receivables,403,
+        2510,Notes payable,,301
+        3000,Share capital,,152
+        9010,Undrawn commitments,70,
+        9020,Undrawn commitments contra,,70
+    """
+    held = "side,product,balance\nasset,Gold Classic,400\nliability,FHLB advance,300\n"
+    book, outcome = built(make_run(DAY, currency="EUR"), gl=ledger, book=held)
+    assert ties(outcome) == {("1430", "Gold Classic"): 3, ("2510", "FHLB advance"): 1}
+    assert (amounts(outcome)["FHLB stock"], book.income) == (50, None)
+    assert "Undrawn commitments is off the balance" in warnings(outcome)["ledger_only"].message

@@ -125,6 +125,7 @@ SCHEMAS: dict[Kind, pa.DataFrameSchema] = {
             "currency": pl.String,
             "product": pl.String,
             "branch": pl.String,
+            "time": pl.String,
         },
         required="account_id date amount category",
     ),

@@ -77,6 +77,7 @@ def end_load(
     """Deletes a replaced or withdrawn load's rows, keeps its record, and says how many counted."""
     counted = on_kind(connection, "count_live_rows", load.kind, load_id=load.load_id).item()
     on_kind(connection, "delete_load", load.kind, load_id=load.load_id)
+    query(connection, "delete_cancellations", load_id=load.load_id)
     query(
         connection,
         "end_load",

@@ -54,6 +54,7 @@ headings:
       moneda]
     product: [product name, product type, account type, product code]
     branch: &branch [branch code, branch id, branch number, branch name, filiale]
+    time: [transaction time, posting time, booking time, time of day]
     fee: [fees, fee amount]
     state: [status, transaction status]
   loans:

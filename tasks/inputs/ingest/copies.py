@@ -44,6 +44,8 @@ def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
             named = pl.col(name).min().over("account_id", "date", "amount", "id")
             alike = pl.col(name).min().over("account_id", "date", "amount")
             rows = rows.with_columns(pl.coalesce(name, named, alike))
+    if kind == "transactions" and rows["id"].has_nulls():
+        rows, likeness = _with_marks(rows), [*likeness, "mark"]
     with_id = rows.filter(pl.col("id").is_not_null())
     # Twins are numbered within their file: the second twin of one is the second of another.
     without = rows.filter(pl.col("id").is_null()).with_columns(
@@ -56,6 +58,27 @@ def counting_rows(kind: Kind, rows: pl.DataFrame) -> pl.Series:
             pl.col("twin") > pl.col("ids").fill_null(0)
         )
     return pl.concat([_latest(kind, with_id, KEYS[kind])["row"], unmatched["row"]])
+
+
+def _with_marks(rows: pl.DataFrame) -> pl.DataFrame:
+    """`mark` tells alike postings apart by their running balances or else their times.
+
+    Balances count only where those of all files make one unbroken chain on the account's day: a
+    back-dated posting shifts the balances of rows that are then sent again.
+    """
+    day, posting = ["account_id", "date"], ["account_id", "date", "amount", "balance"]
+    once = (
+        rows.filter(pl.col("balance").is_not_null().all().over(day))
+        .select(*posting, twin=pl.int_range(pl.len()).over(*posting, "load_id"))
+        .unique()
+    )
+    before = once.select(*day, at=pl.col("balance") - pl.col("amount"), count=1)
+    ends = pl.concat([before, once.select(*day, at="balance", count=-1)], how="vertical_relaxed")
+    loose_ends = ends.group_by(*day, "at").agg(pl.sum("count").abs())
+    chains = loose_ends.group_by(day).agg(is_chain=pl.sum("count") == 2)
+    is_timed = pl.col("time").is_not_null().all().over(*day, "amount")
+    mark = pl.when("is_chain").then(pl.col("balance").cast(pl.String)).when(is_timed).then("time")
+    return rows.join(chains, on=day, how="left", maintain_order="left").with_columns(mark=mark)
 
 
 def _latest(kind: Kind, rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from almanac.queries import query
 from schemas.settings.ingest import Kind
 from tasks.inputs.ingest.copies import counting_rows
 from tasks.store.loads import Load, on_kind
@@ -29,8 +30,10 @@ def deduplicate_days(connection: DuckDBPyConnection, kind: Kind, spans: list[Spa
         return _deduplicate(connection, kind, on_kind(connection, "stored_rows", kind))
     stopped = pl.Series(dtype=pl.Int32)
     for first, last in _pieces(connection, kind, spans):
-        rows = on_kind(connection, "rows_between", kind, first_date=first, last_date=last)
-        stopped.append(_deduplicate(connection, kind, rows))
+        days = {"first_date": first, "last_date": last}
+        rows = on_kind(connection, "rows_between", kind, **days)
+        void = query(connection, "cancelled_rows", **days) if kind == "transactions" else None
+        stopped.append(_deduplicate(connection, kind, rows, void))
     return stopped
 
 
@@ -45,8 +48,11 @@ def deduplicate_snapshots(
     return stopped
 
 
-def _deduplicate(connection: DuckDBPyConnection, kind: Kind, rows: pl.DataFrame) -> pl.Series:
-    counts = pl.col("row").is_in(counting_rows(kind, rows).implode())
+def _deduplicate(
+    connection: DuckDBPyConnection, kind: Kind, rows: pl.DataFrame, void: pl.DataFrame | None = None
+) -> pl.Series:
+    standing = rows if void is None else rows.join(void, on="row", how="anti")
+    counts = pl.col("row").is_in(counting_rows(kind, standing).implode())
     flipped = rows.filter(counts != pl.col("live"))
     if not flipped.is_empty():
         connection.register("flipped", flipped.select("row").to_arrow())

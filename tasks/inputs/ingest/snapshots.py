@@ -20,6 +20,8 @@ _CONTRACT = {
     # Every branch has the same accounts, so their numbers prove nothing.
     "ledger": {"contract": "account, currency, branch", "is_dated": "false", "id": "'0'"},
 }
+_DRIFT = 0.05
+"""Late entries move a day's balances by less than this share. Two branches lie further apart."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class _Shared:
     proven: int
     named: int
     absent_amount: float
+    drift: float
 
 
 def snapshot_source(
@@ -49,7 +52,8 @@ def snapshot_source(
     shares = [(old, _shared(connection, old, new)) for old in others]
     for old, shared in shares:
         evidence = shared.proven if _is_beside(old, new) else shared.named
-        if evidence > min(old.rows_valid, new.rows_valid) / 2:
+        is_sent_again = old.span == new.span and shared.drift < _DRIFT and not _is_beside(old, new)
+        if is_sent_again or evidence > min(old.rows_valid, new.rows_valid) / 2:
             if old.source != new.source or _is_beside(old, new):
                 message = (
                     f"holds mostly the contracts of {old.file}, so it takes the place of its "

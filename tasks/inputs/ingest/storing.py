@@ -5,27 +5,24 @@ import logging
 import time
 from collections.abc import Sequence
 from dataclasses import astuple
-from datetime import date, timedelta
 
 import polars as pl
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyConnection
 
 from schemas.inputs import AMOUNT_COLUMN, KEYS, SNAPSHOTS
 from schemas.settings.ingest import Source
-from tasks.inputs.ingest import overlap, versions
+from tasks.inputs.ingest import ids, overlap, versions
 from tasks.inputs.ingest.copies import LIKENESS
 from tasks.inputs.ingest.filings import keep_filing
 from tasks.inputs.ingest.snapshots import snapshot_source
 from tasks.inputs.readers.call_report import CallReport
 from tasks.inputs.readers.files import OpenFile, repeated_ids
-from tasks.inputs.readers.grid import Notes, ahead, to_set
+from tasks.inputs.readers.grid import Notes, ahead
 from tasks.inputs.readers.sources import place
 from tasks.inputs.readers.validation import Batch, amount
 from tasks.store.loads import Load, end_load, on_kind, snapshot_dates
 
 _PROGRESS_SECONDS = 5
-_REDATING = timedelta(days=7)
-"""How far from a file's own days an earlier row with one of its ids is looked for."""
 _ROW_GROUP = 122_880
 """DuckDB's. It would merge part-filled groups during the next load, and slow that one down."""
 
@@ -46,13 +43,15 @@ def store(
             load.source = source
             on_kind(connection, "set_source", load.kind, source=source, load_id=load.load_id)
     _note_changed_headings(load, opened.headings, live, notes)
+    if load.kind == "transactions" and entry.on_change != "replace":
+        ids.forget_reused(connection, load, live, notes)
     replaced = versions.replaced_loads(connection, load, live, entry, notes)
     for old in replaced:
         others = [one for one in live if one not in replaced]
         load.rows_superseded += remove(connection, old, others, replaced_by=load.load_id)
     others = [one for one in live if one.kind == load.kind and one not in replaced]
     _deduplicate(connection, load, others, repeats, notes)
-    if not load.rows_read:
+    if not load.rows_read and not ids.cancelled_days(connection, load):
         notes.add("half_written", "warning", "has a header but no rows.")
     connection.table("loads").insert(list(astuple(load)))
     for finding in notes.findings:
@@ -69,12 +68,14 @@ def remove(
 ) -> int:
     """Ends a load and brings back the copies that it hid. Says how many of its rows counted."""
     days = snapshot_dates(connection, load) if load.kind in SNAPSHOTS else []
+    cancelled = ids.cancelled_days(connection, load)
     counted = end_load(connection, load, replaced_by, reason)
     others = [other for other in others if other.kind == load.kind]
     if load.kind in SNAPSHOTS:
         overlap.deduplicate_snapshots(connection, load, days)
     else:
-        overlap.deduplicate_days(connection, load.kind, overlap.shared_spans(load.span, others))
+        spans = overlap.shared_spans(load.span, others) + cancelled
+        overlap.deduplicate_days(connection, load.kind, spans)
     return counted
 
 
@@ -88,6 +89,7 @@ def _insert_rows(connection: DuckDBPyConnection, load: Load, opened: OpenFile) -
         _insert(connection, load, load.kind, rows[:whole_groups])
         waiting = [rows[whole_groups:]]
         _insert(connection, load, "quarantine", batch.rejected)
+        _insert(connection, load, "cancellations", batch.cancelled)
         _count(load, batch)
         named = batch.rows.drop_nulls("id") if "id" in rows.columns else batch.rows
         keys.append(named.select(key=pl.struct(KEYS[load.kind]).hash(), date=_date(rows)))
@@ -143,7 +145,8 @@ def _deduplicate(
     notes: Notes,
 ) -> None:
     """Only days that another load covers, or on which an id repeats, need looking at."""
-    shared = overlap.shared_spans(load.span, others)
+    cancelled = ids.cancelled_days(connection, load)
+    shared = overlap.shared_spans(load.span, others) + cancelled
     if load.kind in SNAPSHOTS:
         is_alone = repeats.is_empty() and all(other.source != load.source for other in others)
         dates = [] if is_alone else snapshot_dates(connection, load)
@@ -162,14 +165,11 @@ def _deduplicate(
         _note_superseded(load, [one for one in others if one.load_id in stopped], superseded, notes)
     if load.kind in AMOUNT_COLUMN and (count := repeats.height - repeats["key"].n_unique()):
         notes.add("repeated_ids", "warning", repeated_ids(count))
-    if load.kind in LIKENESS and (load.rows_duplicate or superseded):
-        versions.note_doubtful_twins(connection, load, others, notes)
-    if load.kind == "transactions" and load.span:
-        near = load.span[0] - _REDATING, load.span[1] + _REDATING
-        if overlap.shared_spans(near, others):
-            _note_doubtful_ids(connection, load, near, notes)
-    if load.kind == "loans" and others:  # Tapes are small enough to compare on every date.
-        _note_doubtful_ids(connection, load, (date.min, date.max), notes)
+    if load.kind in LIKENESS:
+        versions.note_doubtful_twins(connection, load, others, bool(superseded), notes)
+        ids.note_doubtful_ids(connection, load, others, notes)
+    if cancelled:
+        ids.note_doubtful_cancellations(connection, load, cancelled, notes)
 
 
 def _note_superseded(load: Load, hidden: list[Load], count: int, notes: Notes) -> None:
@@ -201,30 +201,3 @@ def _note_changed_headings(
             f"its headings differ from those of load {alike[-1].load_id} ({'; '.join(listed)})."
         )
         notes.add("headings", "warning", message)
-
-
-def _note_doubtful_ids(
-    connection: DuckDBPyConnection, load: Load, span: tuple[date, date], notes: Notes
-) -> None:
-    days = {"first_date": span[0], "last_date": span[1]}
-    doubts = on_kind(connection, "doubtful_ids", load.kind, load_id=load.load_id, **days)
-    moved, renumbered, changed = (
-        versions.at_stake(**found) if found["rows"] else "" for found in doubts.row(0)
-    )
-    remedy = to_set("columns: {id: null}, if each export numbers its rows afresh,")
-    if changed:
-        message = (
-            f"has {changed} with the id and date of an earlier load's row but another amount, "
-            f"which count in its place. {remedy}"
-        )
-        notes.add("repeated_ids", "warning", message)
-    if moved:
-        message = (
-            f"has {moved} with the id and amount of an earlier load's row but another date. "
-            "Both count. If this file corrects that one, withdraw that one."
-        )
-        notes.add("repeated_ids", "warning", message)
-    if renumbered:
-        message = f"has {renumbered} equal to an earlier load's row but for the id. Both count. "
-        message += remedy
-        notes.add("repeated_ids", "warning", message)

@@ -4,7 +4,7 @@ A file replaces another on the evidence of its rows, or because its entry says s
 count, and a warning says how many rows and how much money are at stake.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import polars as pl
@@ -27,6 +27,7 @@ class Recurrence:
     fates: pl.DataFrame
     has_ids: bool
     has_balances: bool
+    new_has_ids: bool
 
     @classmethod
     def of(cls, connection: DuckDBPyConnection, old: Load, new: Load) -> "Recurrence":
@@ -38,22 +39,32 @@ class Recurrence:
         if new.kind in LIKENESS and "id" in filled:
             values, undated = [*key, "amount"], ["id", "account_id", "branch", "amount"]
         elif new.kind in LIKENESS:
-            values = key = undated = LIKENESS[new.kind]
+            undated = LIKENESS[new.kind]
+            values = key = [*undated, "time"]
         lists = {"values": values, "key": key, "undated": undated}
         parts = {n: ", ".join(f'"{c}"' for c in names if c in filled) for n, names in lists.items()}
         parts["amount"] = "amount" if new.kind in LIKENESS else "0"
         fates = on_kind(
             connection, "recurring_rows", new.kind, parts, old=old.load_id, new=new.load_id
         )
-        return cls(fates, "id" in filled, "balance" in filled)
+        return cls(
+            fates,
+            "id" in filled,
+            "balance" in filled,
+            "id" in counts[1] and bool(counts[1]["id"][0]),
+        )
 
     def rows(self, *fates: str) -> int:
         return int(self.fates.filter(pl.col("fate").is_in(fates))["rows"].sum())
 
     def within(self, load: Load) -> "Recurrence":
-        """On the days that a load covers."""
-        fates = self.fates.filter(pl.col("date").is_between(load.first_date, load.last_date))
-        return Recurrence(fates, self.has_ids, self.has_balances)
+        """On the days that a load covers. A late posting does not take a rolling window back."""
+        recurring = self.fates.filter(pl.col("fate").is_in(["kept", "changed"]))["date"]
+        is_rolling = self.has_ids and len(recurring)
+        first = recurring.sort()[0] if is_rolling else load.first_date
+        return replace(
+            self, fates=self.fates.filter(pl.col("date").is_between(first, load.last_date))
+        )
 
     def stake(self, *fates: str) -> str:
         amount = self.fates.filter(pl.col("fate").is_in(fates))["amount"].sum()
@@ -88,21 +99,33 @@ def replaced_loads(
 
 
 def note_doubtful_twins(
-    connection: DuckDBPyConnection, new: Load, others: list[Load], notes: Notes
+    connection: DuckDBPyConnection, new: Load, others: list[Load], has_hidden: bool, notes: Notes
 ) -> None:
     """Without ids, equal rows are one row sent twice only if the rest of those days agree too."""
     for old in (old for old in others if old.file != new.file and shared_spans(new.span, [old])):
+        is_foreign, has_copies = (
+            place(old.file) != place(new.file),
+            new.rows_duplicate or has_hidden,
+        )
+        if not (is_foreign or has_copies):
+            continue
         found = Recurrence.of(connection, old, new).within(new)
-        is_doubtful = found.rows("absent") or place(old.file) != place(new.file)
-        if found.rows("kept") and is_doubtful and not found.has_ids:
-            others_too = f", beside {found.stake('absent')} that it lacks" * bool(
-                found.rows("absent")
-            )
+        if found.has_ids:
+            continue
+        if has_copies and found.rows("kept") and (is_foreign or found.rows("absent")):
+            lacking = f", beside {found.stake('absent')} that it lacks" * bool(found.rows("absent"))
             message = (
-                f"has no ids, and {found.stake('kept')} equal those of {old.file}, so they count "
-                f"once{others_too}. If they are another branch's, give each file its branch. "
+                f"has {found.stake('kept')} that equal those of {old.file}. "
+                f"{'That' if found.new_has_ids else 'This'} file has no ids, so they count "
+                f"once{lacking}. If they are another branch's, give each file its branch. "
             )
             notes.add("overlap", "warning", message + to_set("constants: {branch: ...}"))
+        if is_foreign and found.rows("redated") and not has_copies:
+            message = (
+                f"has {found.stake('redated')} equal to those of {old.file} but for the time of "
+                "day. Both count. If they are the same postings, withdraw one of the files."
+            )
+            notes.add("overlap", "warning", message)
 
 
 def _is_same_content(old: Load, new: Load) -> bool:
@@ -168,7 +191,8 @@ def _note_both_count(found: Recurrence, old: Load, new: Load, notes: Notes) -> N
         )
         message = (
             f"lacks {stays.stake('absent')} that load {old.load_id} of this name has, so both "
-            f"count. If it is a correction, withdraw load {old.load_id}. "
+            f"count. Only if those were sent in error, withdraw load {old.load_id}, which drops "
+            f"{found.stake('absent', 'redated')}. "
         )
         remedy = to_set("on_change: replace or add")
         notes.add("versions", "info" if is_plain else "warning", message + remedy)

@@ -80,7 +80,7 @@ class Column:
         blank = numbers.is_blank(texts)
         if self.dtype == pl.Date:
             blank |= texts.str.contains(dates.NO_DATE)
-        if self.name == "index":
+        if self.name in ("index", "time"):
             return lost & False
         return lost & ~blank
 
@@ -115,6 +115,8 @@ class Column:
             return values.read_currencies(texts)
         if self.name == "index":
             return values.read_indices(texts)
+        if self.name == "time":
+            return values.read_times(texts)
         if (self.kind, self.name) == ("ledger", "side"):
             return values.each_distinct(texts, trial_balance.side_of_type, self.dtype)
         if known := names.codes_of(self.kind, self.name):

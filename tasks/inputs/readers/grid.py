@@ -47,6 +47,8 @@ class Cells:
     """The file's last line has no line break."""
     bare: bool = False
     """No cell is padded, quoted or outside ASCII, so none needs tidying."""
+    void: pl.DataFrame | None = None
+    """The rows, taken out of `frame`, of postings that have an id and are cancelled."""
     signs: pl.DataFrame | None = None
     """The `column`, `line` and currency `sign` of the numbers that a workbook shows with one."""
 

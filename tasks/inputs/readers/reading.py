@@ -107,6 +107,9 @@ class Reading:
             if self.kind in ("transactions", "positions"):
                 coded = {n: columns[n].read(texts[n]) for n in signing & columns.keys()}
                 self._signs.add(self._with_constants(texts.with_columns(**coded), {"side"}))
+            if cells.void is not None:
+                void = self._texts(replace(cells, frame=cells.void), wanted)
+                self._columns.survey(void, cells, self._positions)
             self._captions.add(cells)
             rivals.check(cells)
             two_valued.add(cells)
@@ -205,7 +208,16 @@ class Reading:
         if self.kind in AMOUNT_COLUMN:
             self._columns.check_currencies(batch.rows["currency"])
             self._captions.check_currencies(batch.rows["currency"])
+        if cells.void is not None and cells.void.height:
+            batch = replace(batch, cancelled=self._cancelled(replace(cells, frame=cells.void)))
         return batch
+
+    def _cancelled(self, cells: Cells) -> pl.DataFrame:
+        texts = self._texts(cells, list(self._positions))
+        faults = Faults(texts, {})
+        rows = self._complete(self._typed(texts, faults), texts, cells, faults)
+        key = ["account_id", "date", "id"]
+        return rows.select(*key, "branch", pl.col("amount").abs(), "line").drop_nulls(key)
 
     def _texts(self, cells: Cells, wanted: list[str]) -> pl.DataFrame:
         """The wanted columns as trimmed text, with the source entry's codes translated."""
@@ -270,6 +282,8 @@ class Reading:
         if self.kind in SNAPSHOTS and "as_of" in rows.columns and rows["as_of"].count():
             faults.add("as_of", rows["as_of"].is_null(), "is empty, though other rows are dated")
         rows = shapes.with_every_column(rows, cells, self.layout)
+        if self.kind == "transactions" and "date" in texts.columns:
+            rows = rows.with_columns(pl.col("time").fill_null(values.read_times(texts["date"])))
         if self.kind == "positions" and "term_months" in texts.columns:
             unit = self._period_unit("term_months")
             rows = units.with_maturities(rows, texts["term_months"], unit)

@@ -19,20 +19,24 @@ class Selection:
     def of(self, cells: Cells) -> Cells:
         """A malformed row stays, to be quarantined: its cells may not be where they seem."""
         frame = self._with_short_rows_whole(cells.frame)
-        tests = [
-            _passes(frame[str(position(heading, self.layout.headings))], wanted)
-            for heading, wanted in self.layout.entry.where.items()
+        wheres = [
+            (position(at, self.layout.headings), x) for at, x in self.layout.entry.where.items()
         ]
+        tests, void = [_passes(frame[str(at)], wanted) for at, wanted in wheres], None
         if "state" in self.layout.columns:
             known, codes = names.codes("state"), self.layout.entry.codes.get("state", {})
             written = values.trimmed(frame[str(self.layout.columns["state"])])
             states = values.recoded(written, codes, known)
+            if "id" in self.layout.columns:
+                state = self.layout.columns["state"]
+                others = [test for test, (at, _) in zip(tests, wheres, strict=True) if at != state]
+                void = frame.filter(states == "void", pl.col("fault").is_null(), *others)
             tests.append(~states.is_in(["void", "pending"]).fill_null(False))
             self.pending += int((states == "pending").sum())
         if tests:
             frame = frame.filter(pl.all_horizontal(tests) | pl.col("fault").is_not_null())
             self.left_out += cells.frame.height - frame.height
-        return replace(cells, frame=frame)
+        return replace(cells, frame=frame, void=void)
 
     def note(self, notes: Notes) -> None:
         if self.left_out:

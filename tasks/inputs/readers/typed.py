@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -243,7 +244,8 @@ def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
         return column.is_null().replace_strict({True: None, False: f"<{column.dtype}>"})
     if column.dtype == pl.Datetime:
-        column = column.dt.date()
+        has_times = (column.dt.time() != time()).any()
+        return column.dt.to_string("%F %T") if has_times else column.dt.date().cast(pl.String)
     if column.dtype.is_float():
         return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
     return column.cast(pl.String)

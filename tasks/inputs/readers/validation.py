@@ -32,6 +32,8 @@ class Batch:
     """Valid rows: the kind's columns and `line`."""
     rejected: pl.DataFrame
     """One row for each that is not valid, with the columns of `REJECTED`."""
+    cancelled: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The `account_id, date, id, branch, amount, line` of postings that the file calls void."""
 
 
 @dataclass

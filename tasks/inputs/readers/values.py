@@ -59,6 +59,22 @@ def read_dates(texts: pl.Series, form: str) -> pl.Series:
     return each_distinct(texts, lambda text: dates.read_date(text, form), pl.Date())
 
 
+def read_times(texts: pl.Series) -> pl.Series:
+    """The hour and minute, as 21:40. Midnight is what exports write for no time."""
+
+    def minute(text: str) -> str | None:
+        hour, minutes = map(int, re.findall(r"\d+", text))
+        if text[-1] in "mM":
+            hour = hour % 12 + 12 * (text[-2] in "pP")
+        return f"{hour:02}:{minutes:02}" if hour or minutes else None
+
+    if not texts.str.contains(":", literal=True).any():
+        return texts.clear(len(texts))
+    parts = texts.str.extract_groups(r"(?:^|[ T]|\d{4}:)(\d\d?:\d\d)[:.,\d]*\s?([AaPp][Mm])?")
+    written = parts.struct[0] + parts.struct[1].fill_null("")
+    return each_distinct(written, minute, pl.String())
+
+
 def read_money(
     texts: pl.Series, decimal: str, dtype: pl.DataType, scale: float | None
 ) -> pl.Series:

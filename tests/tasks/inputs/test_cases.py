@@ -147,7 +147,7 @@ def test_branch_folders_both_count_month_after_month(bank):
 
 
 def test_twins_of_two_branches(bank):
-    assert "2 rows of 30,000.00 in all equal those of" in loaded(bank, "night_branch_twins")
+    assert "2 rows of 30,000.00 in all that equal those of" in loaded(bank, "night_branch_twins")
     assert len(bank.column("amount")) == 4
     bank.settings = Settings.model_validate(
         {

@@ -240,9 +240,9 @@ def test_any_extracts_of_a_ledger_give_each_row_they_cover_once(truth, extracts)
     stored = pl.DataFrame(
         rows, {"id": str, "date": int, "amount": int, "load_id": int, "line": int}, orient="row"
     ).with_columns(
-        **dict.fromkeys(
-            ["account_id", "currency", "category", "balance", "product", "branch"], pl.lit("")
-        )
+        **dict.fromkeys(["account_id", "currency", "category", "product", "branch"], pl.lit("")),
+        balance=pl.lit(None, pl.Int64),
+        time=pl.lit(None, pl.String),
     )
     counting = stored[counting_rows("transactions", stored.with_row_index("row"))]
     assert Counter(counting.select("date", "amount").rows()) == Counter(truth[id] for id in covered)

@@ -36,7 +36,7 @@ def test_breaking_run_worked_on_paper(make_run):
 def test_breaking_shock_of_a_zero_coupon_bond(make_run):
     rows = """\
 1,asset,government_bond,100,EUR,0,2026-12-31,bullet,12,
-2,liability,other_liabilities,80,EUR,,,,,
+2,liability,plan_b,80,EUR,,,,,
 3,equity,capital,20,EUR,,,,,
 """
     found = headlines(stress_bank(*measure_positions(make_run, rows, stress=QUICK)))

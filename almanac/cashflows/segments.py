@@ -88,8 +88,7 @@ def _alike(keys: pl.DataFrame, order: pl.Series) -> Iterator[tuple[tuple, np.nda
     """
     ranks = order.cast(pl.UInt64) * 2**32 + pl.int_range(len(order), dtype=pl.UInt64, eager=True)
     parts = pl.DataFrame({"key": keys.hash_rows(), "rank": ranks}).partition_by("key")
-    ranked = pl.collect_all(part.lazy().select(c.rank.sort() % 2**32) for part in parts)
-    rows = [part["rank"].cast(pl.UInt32).to_numpy(writable=True) for part in ranked]
+    rows = [(part["rank"].sort().to_numpy() % 2**32).astype(np.uint32) for part in parts]
     firsts = keys[[int(own[0]) for own in rows], :].with_row_index("part").sort(keys.columns)
     return ((key[1:], rows[key[0]]) for key in firsts.rows())
 

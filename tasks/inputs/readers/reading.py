@@ -33,7 +33,7 @@ from tasks.inputs.readers.layout import FROM_NAME, Layout
 from tasks.inputs.readers.selection import Selection
 from tasks.inputs.readers.signs import UNKNOWN_TYPE, Signs
 from tasks.inputs.readers.sources import source_name
-from tasks.inputs.readers.totals import Totals
+from tasks.inputs.readers.totals import Totals, unlabelled
 from tasks.inputs.readers.validation import Batch, Faults, Quotes
 
 _PROOF_ROWS = 5000
@@ -340,7 +340,7 @@ class Reading:
         self._is_complete &= batch.rejected.is_empty()
         labelled, doubtful = self._non_data.without_ids(self.layout.columns.get("id"))
         found = self._totals.subtotals(batch.rows, labelled, totals.select("line", "balance"))
-        self._non_data.doubt(doubtful.to_list())
+        self._non_data.doubt([*doubtful, *unlabelled(batch.rows)])
         self._non_data.prove(found, all_totals=False)
         return replace(batch, rows=batch.rows.filter(~pl.col("line").is_in(found)))
 

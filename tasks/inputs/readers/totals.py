@@ -71,6 +71,19 @@ class Totals:
         return [self._sum, *sums.values()]
 
 
+def unlabelled(rows: pl.DataFrame) -> list[int]:
+    """Lines with no maturity that equal the sum of their product's dated rows just above them."""
+    if not 0 < rows["maturity_date"].null_count() < rows.height:
+        return []
+    follows_undated = c.maturity_date.is_null().shift(fill_value=True)
+    is_new = follows_undated | (c.product != c.product.shift()) | (c.side != c.side.shift())
+    runs = rows.group_by(run=is_new.cum_sum()).agg(
+        c("line", "balance", "maturity_date").last(), total=c.balance.sum(), count=pl.len()
+    )
+    is_sum = (c.total == 2 * c.balance) & (c.balance != 0) & (c("count") > 2)
+    return sorted(runs.filter(is_sum, c.maturity_date.is_null())["line"])
+
+
 def _marked(
     rows: pl.DataFrame, labelled: pl.Series, stated: pl.DataFrame
 ) -> list[tuple[int, float, float, float, bool]]:

@@ -104,6 +104,12 @@ def test_a_titles_date_goes_before_the_names(tmp_path, name, is_warned):
     assert bool(warnings(found.findings)) == is_warned
 
 
+def test_a_subtotal_in_any_language_draws_a_warning(tmp_path):
+    rows = "A1,asset,loan,5,2030-01-31\nA2,asset,loan,7,2031-01-31\nYhteensä,asset,loan,12,\n"
+    found = read(tmp_path, f"id,side,product,balance,maturity\n{rows}")
+    assert "line 4 could be a total" in warnings(found.findings)
+
+
 @pytest.mark.parametrize(
     ("more", "ids", "warning"),
     [

@@ -50,13 +50,15 @@ class Captions:
         money = [str(position) for position in self.layout.money]
         if not money or cells.frame.is_empty():
             return
-        has_figure = pl.any_horizontal(pl.col(money).is_not_null() & (pl.col(money) != ""))
+        has_figure = pl.any_horizontal(pl.col(money).str.len_bytes().fill_null(0) > 0)
         if "0" in money:  # Where a line of words would stand.
             has_figure &= ~pl.col("0").str.contains(r"\pL{4}").fill_null(False)
         is_row = cells.frame.select(has_figure & pl.col("fault").is_null()).to_series()
         if is_row.any():
             rows = cells.frame["line"].filter(is_row)
             self._first_row, self._last_row = self._first_row or rows[0], rows[-1]
+        if is_row.all():
+            return
         texts = pl.exclude("line", "fault").str.strip_chars().replace("", None)
         asides = cells.frame.filter(~is_row).select(
             "line", texts=pl.concat_list(texts).list.drop_nulls()

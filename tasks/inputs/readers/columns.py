@@ -36,6 +36,8 @@ class Column:
     rate_unit: str | None = None
     period_unit: str | None = None
     scale: float | None = None
+    has_times: bool = True
+    """Its dates may have a time of day."""
 
     @property
     def is_money(self) -> bool:
@@ -53,6 +55,7 @@ class Column:
         """The typed values, with null for those that cannot be read."""
         decimal = self.decimal or "."
         if self.dtype == pl.Date:
+            texts = dates.without_time(texts) if self.has_times else texts
             return values.read_dates(texts, self.date_form or dates.ANY_ORDER)
         if self.is_rate:
             return values.read_rates_pct(texts, decimal, self.rate_unit or "percent")
@@ -174,6 +177,7 @@ class Columns:
             self._decide("period_unit", {name: periods}, "months")
         self._note_low_rates()
         for name, survey in self._dates.items():
+            self.by_name[name].has_times = survey.has_times
             self._note_dates(self.by_name[name], survey)
         symbols = self._symbols
         if len(symbols) > 1 and "currency" not in {*self.by_name, *self.entry.constants}:

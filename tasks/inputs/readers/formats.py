@@ -66,9 +66,13 @@ def decide(surveys: dict[str, Survey], default: str) -> dict[str, str]:
 class DateSurvey(Survey):
     """Day or month first. `examples` holds every distinct value."""
 
+    has_times: bool = False
+
     def add(self, texts: pl.Series, lines: pl.Series) -> None:
         firsts = texts.arg_unique()
-        days = dates.without_time(texts.gather(firsts))
+        distinct = texts.gather(firsts)
+        self.has_times |= distinct.str.contains(":", literal=True).any()
+        days = dates.without_time(distinct)
         for text, line in zip(days, lines.gather(firsts), strict=True):
             if text is not None:
                 self.examples.setdefault(text, (line, text))

@@ -282,7 +282,8 @@ class Reading:
         if self.kind in SNAPSHOTS and "as_of" in rows.columns and rows["as_of"].count():
             faults.add("as_of", rows["as_of"].is_null(), "is empty, though other rows are dated")
         rows = shapes.with_every_column(rows, cells, self.layout)
-        if self.kind == "transactions" and "date" in texts.columns:
+        dated = self._columns.by_name.get("date")
+        if self.kind == "transactions" and dated and dated.has_times:
             rows = rows.with_columns(pl.col("time").fill_null(values.read_times(texts["date"])))
         if self.kind == "positions" and "term_months" in texts.columns:
             unit = self._period_unit("term_months")

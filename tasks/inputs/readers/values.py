@@ -54,8 +54,6 @@ def each_distinct(texts: pl.Series, read: Callable[[str], object], dtype: pl.Dat
 
 
 def read_dates(texts: pl.Series, form: str) -> pl.Series:
-    if texts.str.contains(":", literal=True).any():
-        texts = dates.without_time(texts)
     return each_distinct(texts, lambda text: dates.read_date(text, form), pl.Date())
 
 
@@ -68,8 +66,6 @@ def read_times(texts: pl.Series) -> pl.Series:
             hour = hour % 12 + 12 * (text[-2] in "pP")
         return f"{hour:02}:{minutes:02}" if hour or minutes else None
 
-    if not texts.str.contains(":", literal=True).any():
-        return texts.clear(len(texts))
     parts = texts.str.extract_groups(r"(?:^|[ T]|\d{4}:)(\d\d?:\d\d)[:.,\d]*\s?([AaPp][Mm])?")
     written = parts.struct[0] + parts.struct[1].fill_null("")
     return each_distinct(written, minute, pl.String())

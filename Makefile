@@ -1,7 +1,7 @@
 # make run              the nightly flow on a synthetic bank
 # make run DATA=folder  the same on your own files, in a workspace of their own
 #   AS_OF=2025-06-30    the date to report on, where the files give none
-# make test, make test-processes, make lint, make bench [TOPICS=ingest] [SCALE=0.1]
+# make test, make test-processes, make lint, make bench [TOPICS=ingest] [SCALE=0.1], make validation
 
 PYTHON ?= python3
 SCALE ?= 1
@@ -32,7 +32,7 @@ else
 WORKSPACE ?= workspaces/sample
 endif
 
-.PHONY: run test test-processes lint bench install
+.PHONY: run test test-processes lint bench validation install
 
 run: .venv/installed
 ifdef DATA
@@ -61,6 +61,12 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(TOPICS) --scale $(SCALE)
+
+# The backtest of docs/validation.md. REFIT=1 first fits the peers' pricing anew.
+FILINGS ?= ../shared/data/call-reports/panel
+CURVES ?= ../shared/data/rates/us_treasury_par_1990-2024.csv
+validation: .venv/installed-dev
+	$(BIN)/python -m benchmarks.validation "$(FILINGS)" "$(CURVES)" $(if $(REFIT),--refit)
 
 install: .venv/installed
 

@@ -44,3 +44,5 @@ deployments:
   - {<<: *on_demand, entrypoint: flows.stress.stress}
   - {<<: *on_demand, entrypoint: flows.oprisk.oprisk}
   - {<<: *on_demand, entrypoint: flows.pension.pension}
+  - {<<: *on_demand, entrypoint: flows.screen.screen}
+  - {<<: *on_demand, entrypoint: flows.backtest.backtest}

@@ -8,7 +8,16 @@ import platform
 from benchmarks.harness import Result
 from tasks.runtime.environment import keep_private
 
-TOPICS = ("rate_risk", "callables", "earnings", "ingest", "optimisation", "pension", "nightly")
+TOPICS = (
+    "rate_risk",
+    "callables",
+    "earnings",
+    "screen",
+    "ingest",
+    "optimisation",
+    "pension",
+    "nightly",
+)
 
 
 def main() -> None:

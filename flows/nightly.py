@@ -16,6 +16,7 @@ from tasks.runtime.dead_runs import notify_of_crash, on_call
 from tasks.runtime.graph import later_steps_follow
 from tasks.runtime.step import attempt, attempt_with_result, step
 from tasks.stages import rate_risk
+from tasks.stages.backtest import backtest_latest, has_a_past_quarter
 from tasks.stages.changes import explain_changes
 from tasks.stages.damage import look_for_damage
 from tasks.stages.earnings import price_transfers, simulate_earnings
@@ -27,6 +28,7 @@ from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
 from tasks.stages.liquidity import measure_liquidity
 from tasks.stages.oprisk import assess
+from tasks.stages.panel import compare_with_peers, has_peers
 from tasks.stages.proposals.bank import propose
 from tasks.stages.securities import value_securities
 from tasks.stages.stress import stress_bank
@@ -78,6 +80,10 @@ def nightly(
             else:
                 measured, outcomes = measure(run, loads, at_risk=True)
                 outcomes += agenda(run, measured, compare_with)
+                if has_a_past_quarter(run):
+                    outcomes.append(attempt("backtest", backtest_latest, run))
+                if has_peers(run):
+                    outcomes.append(attempt("peers", compare_with_peers, run))
             limits = step(check_limits)(run.settings.limits, outcomes)
             results = finish(run, [*outcomes, limits], (), same, notifier if notify else None)
         if notify and is_tonight:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from scipy.optimize import least_squares
 from almanac.amounts import Floats
 from almanac.errors import MissingDataError
 from almanac.settings.base import Strict
+
+PerBank = Any
+"""A float; or, where many banks are simulated at once, a column with one for each."""
 
 TELLING_MOVE_PCT = 2.0
 """A history without a market move of this size says less than the industry's figures do."""
@@ -25,11 +28,13 @@ class DepositPricing(Strict):
     The target is today's rate, plus `pending_pct`, plus beta times the market's move since today.
     """
 
-    beta_pct: float
+    beta_pct: PerBank
     lag_months: int = 0
     speeds_pct: tuple[float, float] = (100.0, 100.0)
     """Up and down."""
-    pending_pct: float = 0.0
+    opening_pct: PerBank = 0.0
+    """How far today's rate lies above the stated one, where that is a past quarter's average."""
+    pending_pct: PerBank = 0.0
     """What past moves of the market have yet to bring."""
     zero_is_free: bool = True
     """Whether an account at 0% is one that bears no interest."""
@@ -46,7 +51,7 @@ class DepositPricing(Strict):
 
         A period may be of several `months`.
         """
-        start = rate = np.asarray(rates_pct, float)
+        start = rate = np.asarray(rates_pct, float) + self.opening_pct
         count = moves_pct.shape[-1]
         up, down = (1 - (1 - s / 100) ** np.broadcast_to(months, count) for s in self.speeds_pct)
         for period in range(count):
@@ -56,6 +61,12 @@ class DepositPricing(Strict):
                 floor_pct, cap_pct
             )
             yield rate
+
+    def rates_pct(
+        self, start_pct: ArrayLike, moves_pct: Floats, floor_pct: ArrayLike = -np.inf
+    ) -> Floats:
+        """By row and month, from moves by row and month. Either may have a single row."""
+        return np.hstack(list(self.follow(start_pct, moves_pct[:, None], floor_pct)))
 
     def after(self, market_pct: Floats) -> "DepositPricing":
         """With what a monthly history of the market, which ends today, leaves pending."""
@@ -118,8 +129,12 @@ def fit_pricing(rates_pct: Floats, market_pct: Floats, months: ArrayLike = 1) ->
 class NewBusiness(Strict):
     """The terms on which a product's fixed or floating contracts are replaced."""
 
-    margin_pct: float
+    margin_pct: PerBank
     """Over the market rate for its term: for a floating rate, over its index."""
+    pricing: DepositPricing | None = None
+    """How a fixed rate follows that market rate, if not in full and at once."""
+    multiplier: float = 1.0
+    """Of a floating rate's index."""
     months: int = 12
     """The term, for contracts that do not show their own."""
     replaces_terms: bool = False

@@ -121,6 +121,19 @@ def gap_by_contract(
     )
 
 
+def values_by_scenario(
+    contracts: pl.LazyFrame, context: ValuationContext, scenarios: Sequence[str], market: bool
+) -> Floats:
+    """By scenario and contract, positive on both sides. Only dated ones take a price."""
+    outlook = outlooks(context, scenarios)
+    return np.hstack(
+        [
+            _values(batch, context, outlook, len(scenarios), market)
+            for batch in batches(contracts, context)
+        ]
+    )
+
+
 def price_differences(batch: pl.DataFrame, context: ValuationContext) -> dict[Group, float]:
     """By group, what the prices of swaps and of balances without dates add to the model's value.
 

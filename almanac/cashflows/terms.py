@@ -85,7 +85,8 @@ def _matured(as_of: date) -> pl.Expr:
 
 def _floats() -> pl.Expr:
     has_reset = c.next_reset_date.is_not_null()
-    return has_reset | (c.rate_type == "floating").fill_null(c.reset_months > 0).fill_null(False)
+    follows = (c.reset_months > 0) | c.index.is_not_null()
+    return has_reset | (c.rate_type == "floating").fill_null(follows).fill_null(False)
 
 
 def _payments_left() -> pl.Expr:

@@ -101,6 +101,13 @@ TREATMENTS = (
         doubtful=True,
     ),
     Treatment(
+        "fixed_on_call",
+        "are loans with a fixed rate and no maturity",
+        "their rate follows the market; if it cannot, set the product's pass_through_pct to 0",
+        (c.kind == "open") & (c.product_class == "loan") & (c.rate_type == "fixed"),
+        doubtful=True,
+    ),
+    Treatment(
         "commitments",
         "are off the balance sheet and are not swaps",
         "no flows in gaps, value or income",

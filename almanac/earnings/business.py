@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from almanac.behaviour.prepayment import is_mortgage_security
-from almanac.behaviour.pricing import NewBusiness
+from almanac.behaviour.pricing import DepositPricing, NewBusiness
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.contributions import values_by_contract
@@ -18,10 +18,12 @@ from almanac.cashflows.terms import amortization, classify, payment_months
 from almanac.dates import add_months
 from almanac.earnings.course import Course
 from almanac.earnings.lines import Line, Shape, months_between, shape_columns, standard
+from almanac.earnings.pools import Peers, pool_business, with_stated
 from almanac.earnings.renewals import Offer, business_key
 from almanac.earnings.scenarios import scenario_paths
 from almanac.market.indices import index_name
 from almanac.notes import Notes
+from almanac.settings.products import STANDARD_PRODUCTS
 from almanac.valuation.spreads import offer_pct
 
 c = pl.col
@@ -33,7 +35,11 @@ _HYBRID_SHARE = 0.25
 
 
 def new_business(
-    book: Book, context: ValuationContext, offers_pct: Mapping[str, float], notes: Notes
+    book: Book,
+    context: ValuationContext,
+    offers_pct: Mapping[str, float],
+    peers: Peers,
+    notes: Notes,
 ) -> tuple[dict[str, dict[str, NewBusiness]], list[dict[str, Any]]]:
     """The context's `new_business`, and a table of today's rates with their sources."""
     courses = {
@@ -46,11 +52,21 @@ def new_business(
         group = Group(*key[:5])
         largest = held.sort("weight", *_SHAPE).row(-1, named=True)
         line = Line(group, 1, key[5], Shape(*(largest[name] for name in _SHAPE)))
-        stated = book.terms(group.product).new_business_months
-        offer = Offer(line, _terms(held, group.kind, stated), courses[group.currency])
-        offer, source = _priced(
-            offer, held, offer_pct(book, offers_pct, group.product, group.currency)
+        own = book.terms(group.product)
+        offer = Offer(
+            line, _terms(held, group.kind, own.new_business_months), courses[group.currency]
         )
+        offered_pct = offer_pct(book, offers_pct, group.product, group.currency)
+        offer, source = _priced(offer, held, offered_pct)
+        if group.kind == "fixed" and own.pass_through_pct is not None:
+            pricing = with_stated(DepositPricing(beta_pct=own.pass_through_pct), own)
+            offer = replace(offer, terms=offer.terms.model_copy(update={"pricing": pricing}))
+        elif offered_pct is None and group.product in STANDARD_PRODUCTS:
+            terms = pool_business(offer, _mean(held, "rate_pct") or 0.0, own, peers)
+            offer, source = (
+                replace(offer, terms=terms),
+                source if group.kind == "floating" else "peers",
+            )
         found[group.product][business_key(line)] = offer.terms
         rows.append(
             group._asdict()
@@ -77,6 +93,7 @@ def _census(book: Book) -> pl.DataFrame:
         "left": pl.when(c.start_date.is_null()).then(months_between(book.as_of, c.maturity_date)),
         "period": pl.when(payment_months() > 0).then(payment_months()),
         "first": pl.when(waits).then(months_between(since, c.next_reset_date)),
+        "multiplier": c.rate_multiplier.replace(0, 1).fill_null(1.0),
         "step": pl.when(c.periodic_cap_pct > 0).then(c.periodic_cap_pct),
         **{
             right: months_between(since, c(f"{right}_date")).clip(lockout)
@@ -134,6 +151,7 @@ def _terms(held: pl.DataFrame, kind: str, stated_months: int | None) -> NewBusin
         replaces_terms=stated_months is not None,
         payment_months=int(standard(_mean(held, "period") or 12)),
         fixed_months=int(standard(_mean(held, "first", _HYBRID_SHARE) or 0)) * floats,
+        multiplier=_mean(held, "multiplier") if floats else 1.0,
         step_pct=_mean(held, "step", 0.5),
     )
     for right in () if floats else ("call", "put"):
@@ -178,7 +196,10 @@ def _contractual_margin_pct(offer: Offer, held: pl.DataFrame) -> float:
     index = context.index(group.currency, group.product, offer.line.index_name or None)
     today_pct = index.today_pct(context.curve(group.currency))
     stated, unstated = held.select(c("spread_pct_weight", "unspread_pct_weight").sum()).row(0)
-    total = held.select((c.spread_pct + c.unspread_pct).sum()).item() - unstated * today_pct
+    total = (
+        held.select((c.spread_pct + c.unspread_pct).sum()).item()
+        - unstated * today_pct * offer.terms.multiplier
+    )
     return round(total / (stated + unstated), 9) if stated + unstated else 0.0
 
 
@@ -203,6 +224,7 @@ def _par_coupon_pct(offer: Offer, plain_pct: float) -> float:
 def _note(rows: list[dict[str, Any]], notes: Notes) -> None:
     reasons = {
         "default spread": "at the curve plus a default spread",
+        "peers": "as US community banks price it, from its own rate and past curves",
         "the book's rate": "at its average rate today, moved with the curve",
     }
     for source, value in reasons.items():

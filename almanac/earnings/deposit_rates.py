@@ -9,9 +9,13 @@ import polars as pl
 from almanac.behaviour.pricing import INDUSTRY, DepositPricing, Fit, fit_pricing
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.outlook import GROUP, Group
 from almanac.cashflows.terms import classify
+from almanac.earnings.on_call import pricing_key
+from almanac.earnings.pools import Peers, with_stated
 from almanac.errors import MissingDataError
 from almanac.notes import Notes
+from almanac.settings.products import STANDARD_PRODUCTS
 from almanac.settings.rate_risk import RateRiskSettings
 
 c = pl.col
@@ -42,48 +46,46 @@ def deposit_pricing(
     context: ValuationContext,
     settings: RateRiskSettings,
     history: History,
+    peers: Peers,
     notes: Notes,
 ) -> tuple[dict[str, DepositPricing], list[dict[str, Any]]]:
     """The context's `deposit_pricing`, and a table of it with the source of each."""
     held = (
         classify(book.contracts.filter(c.maturity_date.is_null()), book.as_of)
         .filter(kind="open")
-        .group_by("product", "currency", "product_class")
-        .agg(c.balance.sum(), at_zero=c.rate_pct.eq_missing(0).all())
-        .sort("product", "currency", "product_class")
+        .group_by(GROUP)
+        .agg(c.balance.sum(), rate_pct=c.rate_pct.max(), at_zero=c.rate_pct.eq_missing(0).all())
+        .cast({"side": pl.String})
+        .sort("product", "currency", "product_class", "side")
         .collect()
     )
     found, rows, month = {}, [], 12 * book.as_of.year + book.as_of.month
-    for product, currency, product_class, balance, at_zero in held.rows():
-        terms, behaviour = (
-            book.terms(product),
-            context.behaviour_of(product, currency, product_class),
-        )
-        pricing, source, fit, note = (
-            DepositPricing(beta_pct=behaviour.pass_through_pct),
-            "",
-            None,
-            "",
-        )
+    for *key, balance, rate_pct, at_zero in held.rows():
+        group, fit, note = Group(*key), None, ""
+        currency, _, product, product_class, _ = group
+        terms, is_deposit = book.terms(product), product_class == "deposit"
+        beta_pct = context.behaviour_of(product, currency, product_class).pass_through_pct
+        pricing, source = DepositPricing(beta_pct=beta_pct), "setting"
+        paid = _monthly(history.deposits, currency, product)
         if terms.pass_through_pct is not None:
-            pricing, source = pricing.model_copy(update={"zero_is_free": not at_zero}), "setting"
-        elif product_class != "deposit" or not pricing.beta_pct:
-            source = "free" if product_class == "deposit" else "market"
-        elif "deposit_pass_through_pct" in settings.model_fields_set:
-            source = "setting"
-        else:
-            market, paid = (
-                _monthly(history.market, currency),
-                _monthly(history.deposits, currency, product),
-            )
-            pricing, fit, note = _estimated(market, paid, month)
+            pricing = pricing.model_copy(update={"zero_is_free": not (at_zero and beta_pct)})
+            source = "free" if at_zero and not beta_pct else source
+        elif not beta_pct:
+            source = "free"
+        elif is_deposit and "deposit_pass_through_pct" in settings.model_fields_set:
+            pass
+        elif product in STANDARD_PRODUCTS and currency == "USD":
+            past_pct = peers.by_month(paid.with_columns(bank=0))[0] if is_deposit else None
+            pricing, source = peers.pricing(group, rate_pct or 0.0, past_pct) or pricing, "peers"
+        elif is_deposit:
+            pricing, fit, note = _estimated(_monthly(history.market, currency), paid, month)
             source = "fitted" if fit else "industry"
-        stated = {name: getattr(terms, name) for name in ("lag_months", "speeds_pct")}
-        pricing = pricing.model_copy(update={k: v for k, v in stated.items() if v is not None})
-        found[f"{product}/{currency}/{product_class}"] = pricing
-        if product_class == "deposit":
+        found[pricing_key(group)] = pricing = with_stated(pricing, terms)
+        if is_deposit and group.side == "liability":
             named = {"product": product, "currency": currency, "balance": balance, "source": source}
             rows.append(named | _columns(pricing, fit) | {"note": note})
+    if any(row["source"] == "peers" for row in rows):
+        _note_peers(peers, notes)
     if names := sorted({row["product"] for row in rows if row["source"] == "industry"}):
         up, down = INDUSTRY.speeds_pct
         notes.assume(
@@ -96,13 +98,23 @@ def deposit_pricing(
     return found, rows
 
 
+def _note_peers(peers: Peers, notes: Notes) -> None:
+    notes.assume(
+        "peer_pricing",
+        "the beta of the bank's own past quarters; else the peers', scaled by what it pays",
+        "A filing shows only average rates, so they follow the market as at US community banks",
+        "products.<name>.pass_through_pct",
+    )
+    peers.warn_if_short(notes)
+
+
 def _monthly(rates: pl.DataFrame, currency: str, product: str | None = None) -> pl.DataFrame:
     """The mean `rate_pct` of each `month` that has any."""
     if rates.is_empty():
-        return pl.DataFrame(schema={"month": pl.Int32, "rate_pct": pl.Float64})
+        return pl.DataFrame(schema={"month": pl.Int32, "date": pl.Date, "rate_pct": pl.Float64})
     own = rates.filter(currency=currency, **({"product": product} if product else {})).sort("date")
     month = 12 * c.date.dt.year() + c.date.dt.month()
-    return own.group_by(month=month, maintain_order=True).agg(c.rate_pct.mean())
+    return own.group_by(month=month, maintain_order=True).agg(c.date.last(), c.rate_pct.mean())
 
 
 def _estimated(

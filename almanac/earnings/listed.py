@@ -46,7 +46,19 @@ def listed_months(segment: Segment, shape: Shape, encoded: Encoded, course: Cour
     # A premium leaves with its contract, and all that leaves is taken from income.
     premium = _premiums(parcel, ends) * left
     mean = (premium[..., 1:] + premium[..., :-1]) / 2
-    return due.surviving(left, during) + Monthly(premium, mean, np.diff(premium) + gains)
+    whole = due.surviving(left, during) + Monthly(premium, mean, np.diff(premium) + gains)
+    return _never_growing(whole)
+
+
+def _never_growing(own: Monthly) -> Monthly:
+    """On a constant balance sheet, what a contract accretes is taken out and earns nothing more."""
+    opening = own.balance[..., :1]
+
+    def kept(amounts: Floats) -> Floats:
+        grown = np.divide(amounts, opening, np.ones_like(amounts), where=opening > 0)
+        return 1 / np.maximum.accumulate(grown.clip(1), axis=-1)
+
+    return own.surviving(kept(own.balance), kept(own.mean))
 
 
 def _by_month(paid: np.ndarray, opening: Floats, ends: np.ndarray) -> Monthly:

@@ -54,8 +54,8 @@ def monthly_interest(
     for key, held in balances.group_by(_KEYS, maintain_order=True):
         group, (matured, stated, zero) = Group(*key[:5]), key[5:]
         course, index = courses[group.currency], index_name(group.product, stated)
-        pricing = _pricing(group, course, matured or bool(index))
-        free = group.kind == "open" and not index and (zero and pricing.zero_is_free)
+        pricing = pricing_of(group, course, matured or bool(index))
+        free = group.kind == "open" and not index and zero and pricing.zero_is_free
         floor_pct = None if matured else course.behaviour(group).rate_floor_pct
         for rows in held.iter_slices(max(_CELLS // len(course.paths.scenarios), 1)):
             rates_pct = rows["rate_pct"].to_numpy()[None, :, None].repeat(len(course.ends) - 1, 2)
@@ -63,20 +63,20 @@ def monthly_interest(
                 moves_pct = course.moves_pct(course.context.index(group.currency, "", index))
                 start, *bounds = _bounds(rows, floor_pct)
                 rates_pct = np.stack(list(pricing.follow(start, moves_pct[:, None], *bounds)), -1)
-            yield (
-                Line(group, free=free),
-                rows,
-                rows["balance"].to_numpy()[:, None] * rates_pct / 1200,
-            )
+            interest = rows["balance"].to_numpy()[:, None] * rates_pct / 1200
+            yield Line(group, free=free), rows, interest
 
 
-def _pricing(group: Group, course: Course, by_contract: bool) -> DepositPricing:
+def pricing_key(group: Group) -> str:
+    return f"{group.product}/{group.currency}/{group.product_class}"
+
+
+def pricing_of(group: Group, course: Course, by_contract: bool = False) -> DepositPricing:
     """A rate that names its index follows it in full and at once."""
     if by_contract:
         return DepositPricing(beta_pct=100)
     usual = DepositPricing(beta_pct=course.behaviour(group).pass_through_pct)
-    key = f"{group.product}/{group.currency}/{group.product_class}"
-    return course.context.deposit_pricing.get(key, usual)
+    return course.context.deposit_pricing.get(pricing_key(group), usual)
 
 
 def _bounds(rows: pl.DataFrame, product_floor_pct: float | None) -> Floats:

@@ -68,7 +68,7 @@ def _mixed(
         classes[line.group.side, line.group.product_class].append(line)
     mixed = dict(found)
     for (_, name), lines in classes.items():
-        named = sorted({line.group.product for line in lines} & mix_pct.keys())
+        named = sorted({x.group.product for x in lines if opening[x]} & mix_pct.keys())
         if not named:
             continue
         parts = [[line for line in lines if line.group.product == product] for product in named]

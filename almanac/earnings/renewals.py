@@ -70,9 +70,12 @@ class Offer:
     @cached_property
     def rate_pct(self) -> Floats:
         """Of a contract as it is written."""
-        terms = self.terms
+        terms, market_pct = self.terms, self._first_market_pct()
         margin_pct = terms.fixed_margin_pct if terms.fixed_months else terms.margin_pct
-        return self._floored(self._first_market_pct() + margin_pct + self.extra_pct)
+        if terms.pricing and len(self.course.ends) > 1:
+            today_pct = self.market_pct
+            market_pct = today_pct + terms.pricing.rates_pct(0.0, market_pct - today_pct)
+        return self._floored(market_pct + margin_pct + self.extra_pct)
 
     def par_pct(self, months: int) -> Floats:
         """The curve's rate for its scheduled payments, were it repaid after `months`."""
@@ -118,10 +121,11 @@ class Offer:
         group, stated = self.line.group, self.line.index_name or None
         index = self.course.context.index(group.currency, group.product, stated)
         index = Index() if group.side == "off_balance" else index
-        return self.course.fixing_pct(index, self.line.shape.reset_months)
+        return self.terms.multiplier * self.course.fixing_pct(index, self.line.shape.reset_months)
 
     def _floored(self, rates_pct: Floats) -> Floats:
-        floor_pct = self._behaviour.rate_floor_pct
+        """No customer is paid to borrow."""
+        floor_pct = 0 if self.line.group.product_class == "loan" else self._behaviour.rate_floor_pct
         return rates_pct if floor_pct is None else rates_pct.clip(floor_pct)
 
     def _owed(self, rates_pct: Floats, months: int) -> Floats:
@@ -147,9 +151,9 @@ class Offer:
         dearer_pct = self.course.mortgage_pct[:, at[:, :-1]] - self.rate_pct[:, 1:, None]
         if self.line.group.product_class == "investment":
             dearer_pct = dearer_pct - SERVICING_PCT
-        each = [shock for shock in shocks for _ in at]
+        each = [shock for shock in shocks * (len(dearer_pct) // len(shocks)) for _ in at]
         left = self._behaviour.unprepaid(new, each, dearer_pct.reshape(len(each), -1), years)
-        return left.reshape(len(shocks), *at.shape)
+        return left.reshape(-1, *at.shape)
 
     def _unexercised(self, at: np.ndarray) -> Floats | float:
         """It is in the money when its coupon is beyond that of a new contract with no option."""
@@ -186,7 +190,9 @@ def renew(
         goal = np.array([np.broadcast_to(own, balance.shape[1:]) for own in wanted])
     lacking = (lambda short: short) if wanted is None else _shared
     written, new, earned = np.zeros_like(mean), np.zeros_like(balance), np.zeros_like(mean)
-    units, rates_pct = map(np.array, zip(*(offer.cohorts() for offer in offers), strict=True))
+    by_age = zip(*(offer.cohorts() for offer in offers), strict=True)
+    units, rates_pct = (np.array(np.broadcast_arrays(*each)) for each in by_age)
+    stubs_pct = np.array(np.broadcast_arrays(*(offer.rate_pct[:, :-1] for offer in offers)))
     earlier = np.zeros_like(mean)
     for k in range(count):
         written[..., k] = lacking(goal[..., k + 1] - balance[..., k + 1] - new[..., k + 1])
@@ -195,7 +201,7 @@ def renew(
         earlier[..., k + 1 :] += left[..., :-1]
         earned[..., k + 1 :] += left[..., :-1] * rates_pct[:, :, k, : count - k - 1] / 1200
     waiting = lacking((goal[..., 1:] + goal[..., :-1]) / 2 - mean - earlier)
-    earned += waiting * np.array([offer.rate_pct[:, :-1] for offer in offers]) / 1200
+    earned += waiting * stubs_pct / 1200
     wholes = zip(balance + new, mean + earlier + waiting, interest + earned, strict=True)
     return [
         Renewed(Monthly(*whole), *own) for whole, *own in zip(wholes, written, earned, strict=True)

@@ -107,12 +107,14 @@ def dated_lines(
         )
     encoded, segments = segmented(batch, context)
     codes, parts = shape_codes(encoded.legs, encoded.contracts.timings["reset_months"]), []
+    grows = (encoded.legs["capitalise_until"] > context.as_of).fill_null(False).to_numpy()
     for segment in segments:
-        own = codes[segment.rows]
+        own = 2 * codes[segment.rows] + grows[segment.rows]
         for code in np.unique(own):
-            line = Line(segment.group, segment.sign, segment.index.name, shape_of(code))
+            line = Line(segment.group, segment.sign, segment.index.name, shape_of(code // 2))
             line = line if segment.group.kind == "floating" else line._replace(index_name="")
-            parts.append((line, replace(segment, rows=segment.rows[own == code])))
+            listed = segment.listed or bool(code % 2)
+            parts.append((line, replace(segment, rows=segment.rows[own == code], listed=listed)))
     return encoded, parts
 
 

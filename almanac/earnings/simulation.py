@@ -30,6 +30,8 @@ class Simulation:
     plan: Plan | None = None
     forecasts: Mapping[str, Floats] = field(default_factory=dict)
     """By class, the change from today that the plan follows where it states no growth."""
+    balances: Mapping[Key, Floats] = field(default_factory=dict)
+    """In place of a plan: what some products came to, today and at each month's end."""
 
     @cached_property
     def courses(self) -> dict[str, Course]:
@@ -40,7 +42,7 @@ class Simulation:
     def wanted(self) -> dict[Line, Floats]:
         """Each line's planned balances, before its sign."""
         if self.plan is None:
-            return {}
+            return self._shares_of_balances() if self.balances else {}
         today = {line: own.balance[0, 0] for line, own in self.run_off.lines.items()}
         opening = {line: self.weight(line) * amount for line, amount in today.items()}
         found = multiples(self.plan, opening, self.courses, self.forecasts)
@@ -59,7 +61,7 @@ class Simulation:
             offers = [
                 Offer.of(line, self.courses[currency], self._extra_pct(line)) for line in lines
             ]
-            wanted = [self.wanted[line] for line in lines] if self.plan else None
+            wanted = [self.wanted[line] for line in lines] if self.wanted else None
             found |= zip(lines, renew(offers, [held[line] for line in lines], wanted), strict=True)
         return dict(sorted(found.items(), key=lambda item: item[0]))
 
@@ -86,20 +88,32 @@ class Simulation:
         parts = (weight(line) * self.weight(line) * amount(own) for line, own in self.lines.items())
         return np.sum(list(parts), axis=0)
 
+    def _shares_of_balances(self) -> dict[Line, Floats]:
+        opening = {line: own.balance[:, :1] for line, own in self.run_off.lines.items()}
+        totals: dict[Key, Floats] = defaultdict(lambda: np.zeros((1, 1)))
+        for line, amount in opening.items():
+            totals[line.group[:3]] = totals[line.group[:3]] + line.sign * amount
+        level = np.ones(self.run_off.months + 1)
+        return {
+            line: amount * ratio(self.balances.get(key, totals[key] * level), totals[key])
+            for line, amount in opening.items()
+            for key in [line.group[:3]]
+        }
+
     def _extra_pct(self, line: Line) -> float:
         return (planned(self.plan.margin_bp, line) or 0.0) / 100 if self.plan else 0.0
 
     def _scaled(self, line: Line, own: Monthly) -> Renewed:
         """A balance without dates grows at the rates of its present accounts."""
         none = np.zeros_like(own.mean)
-        if line not in self.wanted or not own.balance[0, 0]:
+        if line not in self.wanted:
             return Renewed(own, none, none)
         balance = np.broadcast_to(self.wanted[line], own.balance.shape)
         mean = (balance[:, 1:] + balance[:, :-1]) / 2
-        interest = own.interest * mean / own.mean
+        interest = own.interest * ratio(mean, own.mean)
         if line.group.kind == "open" and (extra_pct := self._extra_pct(line)):
             floor_pct = self.courses[line.group.currency].behaviour(line.group).rate_floor_pct
-            rate_pct = 1200 * own.interest / own.mean
+            rate_pct = 1200 * ratio(own.interest, own.mean)
             lowest = -np.inf if floor_pct is None else np.minimum(rate_pct, floor_pct)
             interest = mean * np.maximum(rate_pct + extra_pct, lowest) / 1200
         return Renewed(Monthly(balance, mean, interest), np.diff(balance), interest - own.interest)
@@ -108,3 +122,8 @@ class Simulation:
 def to_the_bank(line: Line) -> float:
     """The sign of a line's interest in net interest income."""
     return -1.0 if line.group.side == "liability" else 1.0
+
+
+def ratio(part: Floats, whole: Floats) -> Floats:
+    """0 where there is no whole."""
+    return np.divide(part, whole, np.zeros(np.broadcast(part, whole).shape), where=whole != 0)

@@ -72,6 +72,12 @@ def _origin(name: str, dates: pl.Series, as_of: date, notes: Notes) -> date:
         if days[0] < as_of:
             reason = f"It starts on {fmt.day(days[0])}, so only its later rates are used"
             notes.assume(f"rate_path.{name}", "from today's curve to its next date", reason)
+        if (days < as_of).sum() > len(days) / 2:
+            notes.warn(
+                "past_path",
+                f'Most of the rate path "{name}" is past, so rates go from today\'s curve straight '
+                "to its last part. Load this year's scenario.",
+            )
         return as_of
     origin = days[0] - ((days[1] - days[0]) / 2 if len(days) > 1 else timedelta(1))
     reason = f"All its dates are past: it ends on {fmt.day(days[-1])}"

@@ -74,7 +74,7 @@ class RatePaths:
 
     def _growth(self, shock: Shock, days: np.ndarray, due: np.ndarray) -> Floats:
         """The logarithm of what 1 grows to."""
-        if shock.path:
+        if shock.path and shock.path.curves:
             years = (due - days) / DAYS_A_YEAR
             return _along(shock.path, self.curve, days, years) / 100 * years
         shocked = self._held(shock, days, due)

@@ -22,6 +22,7 @@ from almanac.notes import Notes
 from almanac.planning import tables
 from almanac.settings.earnings import STATIC, EarningsSettings, Plan
 from almanac.settings.optimisation import OptimisationSettings
+from almanac.settings.products import Products
 
 _OFF_PLAN_SHARE = 0.005
 
@@ -48,7 +49,7 @@ class Earnings:
     @cached_property
     def by_year(self) -> pl.DataFrame:
         """The table `earnings`."""
-        return tables.by_year(self.statements, self.measured.book.capital, self.costs.indicative)
+        return tables.by_year(self.statements, self.costs.indicative)
 
     @cached_property
     def by_month(self) -> pl.DataFrame:
@@ -79,6 +80,7 @@ class Earnings:
         """What the income statement assumes, and what is doubtful in the plans."""
         notes = Notes()
         costs_of(self.measured.book, self.optimisation, self.settings, notes)
+        _warn_of_fractions(self.settings, self.measured.book.products, notes)
         for name, plan in self.settings.plans.items():
             _check_plan(name, plan, self._plans[name][0], notes)
             if plan.deposits == "forecast" and self.deposit_forecast is None:
@@ -131,20 +133,25 @@ def forecast_change(forecast: pl.DataFrame | None, days: np.ndarray) -> Floats:
 
 
 def _check_plan(name: str, plan: Plan, simulation: Simulation, notes: Notes) -> None:
-    groups = [line.group for line in simulation.lines if line.group.side != "equity"]
+    held = (line for line, own in simulation.lines.items() if own.whole.balance[0, 0])
+    groups = [line.group for line in held if line.group.side != "equity"]
     products = {group.product for group in groups}
     either = products | {group.product_class for group in groups}
     for key, known in (("growth_pct", either), ("margin_bp", either), ("mix_pct", products)):
         for unknown in sorted(getattr(plan, key).keys() - known):
             close = get_close_matches(unknown, sorted(known), n=1)
+            wanted = "a product" if key == "mix_pct" else "a product or a class"
             notes.warn(
                 "plan",
-                f'"{unknown}" under earnings.plans.{name}.{key} does nothing: the book holds none. '
-                + (f'Did you mean "{close[0]}"?' if close else "Check its spelling."),
+                f'"{unknown}" under earnings.plans.{name}.{key} does nothing: it must be {wanted} '
+                "with a balance today, other than equity."
+                + (f' Did you mean "{close[0]}"?' if close else ""),
             )
     above = {product: np.zeros(simulation.run_off.months) for product in products}
     today = dict.fromkeys(products, 0.0)
     for line, wanted in simulation.wanted.items():
+        if line.group.product not in products:
+            continue
         balance, weight = simulation.lines[line].whole.balance, abs(simulation.weight(line))
         above[line.group.product] += weight * (balance - wanted)[0, 1:]
         today[line.group.product] += weight * abs(balance[0, 0])
@@ -152,5 +159,22 @@ def _check_plan(name: str, plan: Plan, simulation: Simulation, notes: Notes) -> 
         notes.warn(
             "plan",
             f"In the plan {name}, {fmt.listing(map(fmt.words, slow))} cannot shrink as fast as "
-            "planned. Nothing is sold, so the balance falls only as it is repaid.",
+            "planned. Nothing is sold, so it falls only as it is repaid. Other products keep to "
+            "their plan, so the balance sheet is larger than planned.",
         )
+
+
+def _warn_of_fractions(settings: EarningsSettings, products: Products, notes: Notes) -> None:
+    """Settings so small that they were probably meant as fractions."""
+    small = {
+        f"earnings.{key}": (getattr(settings, key) or 0, 1) for key in ("tax_pct", "payout_pct")
+    }
+    for name, terms in products.items():
+        small[f"products.{name}.speeds_pct"] = max(terms.speeds_pct or [0]), 1
+        small[f"products.{name}.pass_through_pct"] = terms.pass_through_pct or 0, 1
+    for name, plan in settings.plans.items():
+        sizes = [abs(pct) for years in plan.growth_pct.values() for pct in years]
+        small[f"earnings.plans.{name}.growth_pct"] = max(sizes, default=0), 0.25
+    for key, (pct, least) in small.items():
+        if 0 < pct < least:
+            notes.warn("fraction", f"{key} is read as {pct:g}%. For {100 * pct:g}%, write that.")

@@ -9,7 +9,6 @@ from almanac.amounts import Floats
 from almanac.book import Book
 from almanac.cashflows.context import BASE
 from almanac.earnings.lines import Line
-from almanac.earnings.profit import return_on_equity_pct
 from almanac.earnings.simulation import Simulation
 from almanac.earnings.statement import FLOWS, Statement
 from almanac.liquidity import Liquidity
@@ -86,10 +85,13 @@ def by_month(
     )
 
 
-def by_year(months: pl.DataFrame, capital: float, indicative: bool) -> pl.DataFrame:
-    """Ratios are at the year's end. A last year may have fewer `months`."""
+def by_year(months: pl.DataFrame, indicative: bool) -> pl.DataFrame:
+    """The return is on the year's opening Tier 1, and other ratios are at its end.
+
+    A last year may have fewer `months`.
+    """
     base = c.nii.filter(c.scenario == BASE).first().over("plan", "year")
-    roe_pct = return_on_equity_pct(c.net_income * 12 / c.months, capital)
+    opening = c.capital - c.net_income + c.dividends
     return (
         months.filter(c.month > 0)
         .group_by("plan", "scenario", year=(c.month + 11) // 12, maintain_order=True)
@@ -102,7 +104,7 @@ def by_year(months: pl.DataFrame, capital: float, indicative: bool) -> pl.DataFr
         .with_columns(
             change=c.nii - base,
             change_pct=_ratio_pct(c.nii - base, base.abs()),
-            return_on_equity_pct=pl.when(capital > 0).then(roe_pct),
+            return_on_equity_pct=_ratio_pct(c.net_income * 12 / c.months, opening),
             indicative=indicative,
         )
     )

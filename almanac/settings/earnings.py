@@ -3,19 +3,24 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from almanac.settings.base import Strict
 from almanac.settings.rate_risk import Shift, Tenor
 
 STATIC = "static"
 Growth = Annotated[float, Field(gt=-100, le=1000)]
+Years = Annotated[
+    tuple[Growth, ...],
+    Field(min_length=1),
+    BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given]),
+]
 
 
 class Plan(Strict):
     """What the bank means to do. Each key is a product, or a class such as `loan` or `deposit`."""
 
-    growth_pct: dict[str, Growth | Annotated[tuple[Growth, ...], Field(min_length=1)]] = {}
+    growth_pct: dict[str, Years] = {}
     """Yearly growth: one figure, or one for each year. The last goes on."""
     mix_pct: dict[str, Annotated[float, Field(ge=0, le=100)]] = {}
     """The share of its class that a product reaches, in even steps, by the last month."""

@@ -48,7 +48,7 @@ class BehaviourTerms(Strict):
     """The mean time for which that share stays. Overrides the estimate."""
     pass_through_pct: float | None = Field(None, ge=0, le=100)
     """The deposit beta: the share of a move in market rates that reaches the rate of a balance
-    without maturity."""
+    without maturity, or in earnings that of new fixed-rate business."""
     lag_months: int | None = Field(None, ge=0, le=36)
     """How long that rate waits before it starts to follow. Default: not at all."""
     speeds_pct: tuple[Speed, Speed] | None = None

@@ -6,8 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from almanac.amounts import Floats
 from almanac.behaviour.prepayment import is_mortgage
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
@@ -20,7 +22,7 @@ from almanac.market.curves import Curve
 from almanac.market.fx import converted
 from almanac.names import mentions
 from almanac.notes import Notes
-from almanac.settings.products import STANDARD_PRODUCTS
+from almanac.settings.products import STANDARD_PRODUCTS, Product
 from almanac.valuation.prices import base_parcels, clean_values
 
 c = pl.col
@@ -89,6 +91,16 @@ def _has_one_price() -> pl.Expr:
     return ((c.fair_value - expected).abs() - 1e-4 * c.balance.abs()).max() <= 2
 
 
+def default_spread_bp(product: str, product_class: str, terms: Product) -> float:
+    """For a product that shows no prices."""
+    sovereign = mentions(product, _SOVEREIGN) or terms.liquidity_category == "level_1"
+    if product_class == "investment" and sovereign:
+        return 0.0
+    if product_class == "loan" and is_mortgage(product, "loan"):
+        return MORTGAGE_SPREAD_BP
+    return CLASS_SPREADS_BP.get(product_class, 0.0)
+
+
 def quoted_offers(index_rates: pl.DataFrame | None) -> dict[str, float]:
     """By `currency/index`, from the latest quote of each."""
     quoted = [] if index_rates is None else index_rates["currency", "index", "rate_pct"].rows()
@@ -143,11 +155,7 @@ class _Market:
         for source, find in sources.items():
             if (spread_bp := find()) is not None:
                 return spread_bp, source
-        if is_security and (mentions(product, _SOVEREIGN) or terms.liquidity_category == "level_1"):
-            return 0.0, "default"
-        if line["product_class"] == "loan" and is_mortgage(product, "loan"):
-            return MORTGAGE_SPREAD_BP, "default"
-        return CLASS_SPREADS_BP.get(line["product_class"], 0.0), "default"
+        return default_spread_bp(product, line["product_class"], terms), "default"
 
     def _offered(self, contracts: pl.LazyFrame, rate_pct: float) -> float | None:
         """On the terms of the newest contracts. One fixed for a while keeps its later margin."""
@@ -245,6 +253,11 @@ def _note_defaults(spreads: pl.DataFrame, notes: Notes) -> None:
         )
 
 
+def allowance_share(non_performing: ArrayLike, allowance: ArrayLike) -> Floats:
+    """The share of an allowance, a negative amount, that market value deducts."""
+    return np.clip(np.divide(non_performing, np.maximum(np.negative(allowance), 1e-9)), 0, 1)
+
+
 def _allowance_shares(book: Book, notes: Notes) -> dict[str, float]:
     """Spreads already take off the losses expected on performing loans. The rest are at book."""
     balance = converted("balance", book.fx)
@@ -262,7 +275,7 @@ def _allowance_shares(book: Book, notes: Notes) -> dict[str, float]:
     }
     if not held:
         return {}
-    share = float(np.clip(-float(lines["bad"].sum()) / sum(held.values()), 0, 1))
+    share = float(allowance_share(float(lines["bad"].sum()), sum(held.values())))
     notes.assume(
         "allowance_in_market_value",
         f"{share:.0%} of {', '.join(sorted(held))} is deducted",

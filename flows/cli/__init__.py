@@ -20,6 +20,7 @@ _COMMANDS = (
     *("run", "backfill", "what_if", "serve", "verify", "prune"),
     *("show", "sql", "explain", "schedule"),
     *("earnings", "optimize", "plan_funding", "forecast", "stress", "oprisk", "pension"),
+    *("screen", "backtest"),
 )
 """Each is a function of that name, in a module of that name."""
 

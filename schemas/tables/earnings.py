@@ -111,7 +111,7 @@ class DepositPricing(Table, key="product currency"):
     product: str
     currency: str
     balance: float
-    source: str = pa.Field(isin=["setting", "fitted", "industry", "free"])
+    source: str = pa.Field(isin=["setting", "fitted", "industry", "peers", "free"])
     beta_pct: float = pa.Field(ge=0, le=100)
     lag_months: int
     rise_speed_pct: float

@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from almanac import formatting as fmt
 from almanac.book import Book
 from almanac.cashflows.context import BASE, ValuationContext
 from almanac.earnings.assumptions import priced
@@ -19,6 +20,7 @@ from almanac.notes import Notes
 from almanac.planning import Earnings
 from almanac.queries import query
 from almanac.settings.earnings import STATIC
+from almanac.settings.limits import Limit, in_force, is_beyond
 from schemas.outcome import Headline, Outcome, Trial
 from schemas.run import Run
 from schemas.tables import checked
@@ -49,6 +51,7 @@ def price_business(
         notes,
         history,
         latest,
+        earlier_curves(quotes, settings.rate_risk),
     )
     context = with_paths(
         found.context, curve_paths(paths, book.as_of, settings.rate_risk, notes), notes
@@ -66,19 +69,41 @@ def earnings_of(run: Run, measured: Measured, outlook: Outlook | None = None) ->
 
 def simulate_earnings(run: Run, measured: Measured, outlook: Outlook | None = None) -> Outcome:
     """Every plan in every scenario, and earnings at risk."""
-    earnings = earnings_of(run, measured, outlook)
+    earnings, notes = earnings_of(run, measured, outlook), Notes()
+    _warn_of_limits(earnings.statements, run.settings.limits, notes)
     tables = checked(
         earnings=earnings.by_year,
         earnings_statement=earnings.statements,
         earnings_at_risk=earnings.at_risk,
     )
-    return Outcome(
-        "earnings",
-        tables,
-        checked(earnings_by_month=earnings.by_month),
-        _headlines(earnings),
-        trials=tuple(_trial(name, earnings.by_year) for name in run.settings.earnings.plans),
-    ).noting(earnings.notes)
+    return (
+        Outcome(
+            "earnings",
+            tables,
+            checked(earnings_by_month=earnings.by_month),
+            _headlines(earnings),
+            trials=tuple(_trial(name, earnings.by_year) for name in run.settings.earnings.plans),
+        )
+        .noting(earnings.notes)
+        .noting(notes)
+    )
+
+
+def _warn_of_limits(months: pl.DataFrame, limits: dict[str, Limit], notes: Notes) -> None:
+    """A ratio that is within its limit today, and that a plan's base case takes beyond it."""
+    for name, limit in in_force(limits).items():
+        if name not in ("leverage_ratio_pct", "lcr_pct", "nsfr_pct"):
+            continue
+        base = months.filter(scenario=BASE).drop_nulls(name)
+        for (plan,), own in base.group_by("plan", maintain_order=True):
+            beyond = [is_beyond(value, limit.red, limit.kind) for value in own[name]]
+            if any(beyond) and not beyond[0]:
+                notes.warn(
+                    "plan_limit",
+                    f"Under the plan {plan}, {fmt.limit_name(name)} passes its limit of "
+                    f"{fmt.percent(limit.red)} by {fmt.day(own['date'][beyond.index(True)])}, "
+                    f"and ends at {fmt.percent(own[name][-1])}.",
+                )
 
 
 def price_transfers(run: Run, measured: Measured) -> Outcome:

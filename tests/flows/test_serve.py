@@ -59,7 +59,17 @@ def test_every_flow_is_deployed_with_typed_parameters(served):
     flows = {flow["id"]: flow["name"] for flow in served.ask("flows/filter")}
     deployments = {flows[item["flow_id"]]: item for item in served.ask("deployments/filter")}
     assert set(deployments) == {
-        *("nightly", "ingest", "backfill", "what-if", "earnings", "optimize", "plan-funding"),
+        *(
+            "nightly",
+            "ingest",
+            "backfill",
+            "what-if",
+            "earnings",
+            "screen",
+            "backtest",
+            "optimize",
+            "plan-funding",
+        ),
         *("forecast", "stress", "oprisk", "pension"),
     }
     nightly = deployments["nightly"]

@@ -1,5 +1,6 @@
 """The rarer terms of loans, on synthetic files as lending systems write them, and on paper."""
 
+import math
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -128,10 +129,10 @@ def test_a_discount_accretes_at_its_yield_and_stays_in_the_gaps():
     zero = {"balance": 780, "par": 1000, "rate_pct": 0, "maturity_date": date(2029, 12, 31)}
     context = context_of(behaviour={"loan": Behaviour(renewal_rate_pct=0)})
     bank = Measured.of(book_of(zero), context)
-    assert bank.key_figures.nii == pytest.approx(780 * ((1000 / 780) ** (365 / 1826) - 1))
+    assert bank.key_figures.nii == pytest.approx(780 * math.log(1000 / 780) * 365 / 1826, 1e-4)
     assert bank.durations["balance"][0] == pytest.approx(780)
     stated = Measured.of(book_of(zero | {"book_yield_pct": 5}), context)
-    assert stated.key_figures.nii == pytest.approx(39)
+    assert stated.key_figures.nii == pytest.approx(780 * math.log(1.05), 1e-4)
 
 
 def test_half_monthly_payments():

@@ -62,7 +62,7 @@ class Filings:
 def read_filings(paths: Iterable[Path | str], settings: Settings) -> Filings:
     """Every filing in these downloads, SDF files and folders. Of two alike, the last counts."""
     found: dict[Form, list[pl.DataFrame]] = {}
-    for path in one_a_quarter(_files(paths)):
+    for path in one_a_quarter(files_in(paths)):
         if form := bulk_form(path):
             codes = wanted_codes(form_items(form, settings))
             filed = read_bulk(path, str(path), form, codes, settings.ingest)
@@ -81,7 +81,14 @@ def read_filings(paths: Iterable[Path | str], settings: Settings) -> Filings:
     return pooled(pl.concat(parts, how="diagonal"), form_items(form, settings))
 
 
-def _files(paths: Iterable[Path | str]) -> Iterator[Path]:
+def other_files(paths: Iterable[Path | str]) -> list[Path]:
+    """Those among the paths, and in their folders, that are no filings."""
+    return [
+        path for path in one_a_quarter(files_in(paths)) if not (bulk_form(path) or is_sdf(path))
+    ]
+
+
+def files_in(paths: Iterable[Path | str]) -> Iterator[Path]:
     for path in map(Path, paths):
         if not path.exists():
             raise InputError(f"{path}: no such file or folder. Check the path.")

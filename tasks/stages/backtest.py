@@ -1,0 +1,134 @@
+"""The workspace's own bank: an earlier forecast against the interest that followed."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+
+import polars as pl
+
+from almanac import formatting as fmt
+from almanac.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.errors import MissingDataError
+from almanac.market.fx import converted
+from almanac.market.quotes import earlier_curves
+from almanac.notes import Notes
+from almanac.panel.backtest import compared, one_bank, reported
+from almanac.queries import query
+from schemas.outcome import Outcome
+from schemas.run import Run
+from tasks.stages import rate_risk
+from tasks.stages.book import build_book
+from tasks.stages.earnings import price_business
+from tasks.stages.panel import backtest_outcome
+from tasks.store.results import current_run
+from tasks.store.warehouse import connect
+
+
+def has_a_past_quarter(run: Run) -> bool:
+    return bool(_origins(_month_ends(run, run.as_of)))
+
+
+def backtest_latest(run: Run) -> Outcome:
+    """The longest period of whole quarters, up to a year, that ends with the latest accounts."""
+    *others, (last, quarters) = _origins(_month_ends(run, run.as_of))
+    for origin, count in others:
+        try:
+            return backtest_bank(run, origin, count)
+        except MissingDataError:
+            continue
+    return backtest_bank(run, last, quarters)
+
+
+def backtest_bank(run: Run, origin: date, quarters: int) -> Outcome:
+    """From the run published for the origin, or else from the book as it was loaded then."""
+    first, notes = _month(origin), Notes()
+    days, last = _month_ends(run, date.max), first + 3 * quarters
+    if last not in days:
+        raise MissingDataError(
+            f"A backtest of {fmt.plural(quarters, 'quarter')} from {origin} needs the ledger or "
+            "the filing of the month end that closes them. Load it, or give fewer --quarters."
+        )
+    with TemporaryDirectory(dir=run.folder) as folder:
+
+        def on(day: date) -> Run:
+            return replace(run, as_of=day, folder=Path(mkdtemp(dir=folder)))
+
+        book_of = cache(lambda month: build_book(on(days[month]))[0])
+        year_end = (run.settings.ledger.first_month - 1) % 12
+        wanted = [
+            m
+            for m in days
+            if first - 3 <= m <= last and ((m - first) % 3 == 0 or m % 12 == year_end)
+        ]
+        incomes = {m: income for m in wanted if (income := book_of(m).income)}
+        if (actual := reported(incomes, first, last)) is None:
+            raise MissingDataError(
+                f"The accounts do not give the interest from {origin} to {days[last]}. Load the "
+                "ledger of both dates, and of any year's end between them, before its closing."
+            )
+        book, context = _at_origin(on(origin), notes)
+        with connect(run.workspace) as connection:
+            quotes = query(connection, "all_curves", currency=book.currency)
+        later = {m - first: book_of(m) for m in wanted if m > first}
+        rows = one_bank(book, context, later, earlier_curves(quotes, run.settings.rate_risk))
+        assets = (
+            book.contracts.filter(side="asset")
+            .select(converted("balance", book.fx).sum())
+            .collect()
+            .item()
+        )
+    year, quarter = incomes.get(first), reported(incomes, first - 3, first)
+    known = {
+        "last_year_nii": year
+        and (year.interest_income - year.interest_expense) * 3 * quarters / year.months,
+        "last_quarter_nii": quarter and (quarter[0] - quarter[1]) * quarters,
+        "actual_interest_income": actual[0],
+        "actual_interest_expense": actual[1],
+        "securities_loss_pct": None,
+        "actual_securities_loss_pct": None,
+        "assets": assets,
+    }
+    name = pl.lit(run.settings.bank or run.workspace.root.name)
+    rows = compared(
+        rows.with_columns(
+            *(pl.lit(value, pl.Float64).alias(column) for column, value in known.items()),
+            institution=name,
+            name=name,
+            origin=origin,
+            quarters=quarters,
+            steady=True,
+        )
+    )
+    return replace(backtest_outcome(rows, rows), currency=book.currency).noting(notes)
+
+
+def _at_origin(run: Run, notes: Notes) -> tuple[Book, ValuationContext]:
+    published = current_run(run.workspace, run.as_of)
+    if published and published.stage("pricing") and published.path("contracts").exists():
+        return rate_risk.reopen(published)
+    notes.inform(
+        "backtest",
+        f"No run of {fmt.day(run.as_of)} holds a forecast, so the backtest makes it from that "
+        "date's files and today's settings.",
+    )
+    book, _ = build_book(run)
+    context, _ = rate_risk.calibrate_spreads(run, book, rate_risk.load_context(run, book)[0])
+    return book, price_business(run, book, context)[0]
+
+
+def _month_ends(run: Run, until: date) -> dict[int, date]:
+    """Those with accounts, by month."""
+    with connect(run.workspace) as connection:
+        return {_month(day): day for day in query(connection, "income_dates", as_of=until)["as_of"]}
+
+
+def _origins(days: dict[int, date]) -> list[tuple[date, int]]:
+    last = max(days, default=0)
+    return [(days[last - 3 * n], n) for n in (4, 3, 2, 1) if last - 3 * n in days]
+
+
+def _month(day: date) -> int:
+    return 12 * day.year + day.month

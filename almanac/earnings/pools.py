@@ -1,6 +1,6 @@
 """How the pools of a call report are priced, for one bank or for many at once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -81,6 +81,9 @@ def pool_business(offer: Offer, rate_pct: PerBank, terms: Product, peers: Peers)
     """What replaces a pool with this average rate. The spread in a pool's price is not used: it
     holds all that is unknown of the pool's terms."""
     group, context = offer.line.group, offer.course.context
+    offer = replace(
+        offer, line=offer.line._replace(shape=offer.line.shape._replace(longer_months=0))
+    )
     if group.kind == "floating":
         index = context.index(group.currency, group.product, None)
         margin_pct = rate_pct - index.today_pct(context.curve(group.currency))

@@ -164,3 +164,35 @@ def test_the_supervisors_caps_bind_only_its_own_figures():
     assert longer.eve.equals(capped.eve) and longer.repricing_gap.equals(capped.repricing_gap)
     assert longer.key_figures.market_value > capped.key_figures.market_value + 10_000
     assert longer.liquidity_gap["principal_out"][-1] > capped.liquidity_gap["principal_out"][-1]
+
+
+@pytest.mark.parametrize(
+    "terms", [{"rate_pct": 0.0, "par": 1.25e6}, {"compounding_months": 1, "payment_months": 0}]
+)
+def test_a_fixed_contract_that_accretes_does_not_answer_to_rates(terms):
+    bank = earnings_of([dated("asset", "bond", 1e6, 5, 60) | terms])
+    assert bank.by_year["change"].abs().max() < 1e-6
+    assert monthly(bank, "bond", "new_business") == pytest.approx(0, abs=1e-6)
+
+
+def test_a_floating_loan_is_replaced_with_its_multiplier():
+    terms = {"index": "euribor 1m", "rate_multiplier": 0.5, "spread_pct": 2.0}
+    bank = earnings_of([dated("asset", "loan", 1e6, 3.5, 12, 10, **terms)], FLAT, base="unchanged")
+    rates = [monthly(bank, "loan", "rate_pct", name)[-1] for name in ("base", "parallel_up")]
+    assert rates == pytest.approx([3.5, 4.5], abs=0.01)
+
+
+def test_new_term_deposits_take_their_stated_share_of_a_move():
+    products = {"term_deposit": {"pass_through_pct": 50, "renewal_rate_pct": 2}}
+    bank = earnings_of([CASH, dated("liability", "term_deposit", 5e5, 2, 3)], FLAT, products)
+    assert monthly(bank, "term_deposit", "rate_pct", "parallel_up")[-1] == pytest.approx(
+        3, abs=0.01
+    )
+
+
+def test_each_years_return_is_on_its_own_opening_capital():
+    rows, costs = [on_call("asset", "premises", 1e6, 10.0)], {"operating_cost": 0}
+    bank = earnings_of(rows, costs=costs, tax_pct=0.21)
+    returns = bank.by_year.filter(scenario="base")["return_on_equity_pct"].to_list()
+    assert returns == pytest.approx([10, 10 / 1.1, 10 / 1.2], rel=3e-3)
+    assert "For 21%, write that" in bank.notes.findings[0].message

@@ -112,7 +112,7 @@ def test_transfer_margins_add_up_to_income(bank):
 def test_a_matched_book_earns_the_same_in_every_scenario(seed):
     rng = np.random.default_rng(seed)
     assets = [random_contract(rng, "asset", "loan", plain=True) for _ in range(5)]
-    assets = [row | {"amortization": "bullet"} for row in assets]
+    assets = [row | {"amortization": "bullet", "rate_pct": row["rate_pct"] + 4} for row in assets]
     assets[0] |= {"reset_months": 3, "next_reset_date": add_months(TODAY, 1), "spread_pct": 2.0}
     funding = [row | {"side": "liability", "product": "borrowing"} for row in assets]
     funding = [row | {"rate_pct": row["rate_pct"] - 1} for row in funding]

@@ -96,6 +96,7 @@ def fit(years: Sequence[Cases]) -> Floats:
     """Least squares under Cauchy's loss, so that a bank that changed its business does not lead."""
     start = np.array([START[kind][name] for kind, name in NAMES], float)
     is_level = np.array([name == "intercept_pct" for _, name in NAMES])
+    is_income = np.array([kind in ("loans", "cash") for kind, _ in NAMES])
     bounds = np.where(is_level, 0.0, 2.0), np.where(is_level, 10.0, 100.0)
     return least_squares(
         lambda values: misses(years, values),
@@ -103,6 +104,7 @@ def fit(years: Sequence[Cases]) -> Floats:
         bounds=bounds,
         x_scale=np.where(is_level, 0.5, 20),
         loss="cauchy",
+        jac_sparsity=np.tile([is_income, ~is_income], (len(misses(years, start)) // 2, 1)),
         diff_step=1e-3,
         max_nfev=_STEPS + 1,
     ).x

@@ -37,7 +37,7 @@ from almanac.measures.assumptions import valuation_context
 from almanac.notes import Notes
 from almanac.settings.book import BookSettings
 from almanac.settings.earnings import EarningsSettings
-from almanac.settings.products import Products
+from almanac.settings.products import Products, product_terms
 from almanac.settings.rate_risk import RateRiskSettings
 from almanac.valuation.spreads import allowance_share, calibrate, offer_pct
 
@@ -80,7 +80,11 @@ class Panel:
         """Both tables have an `institution`. The curve and the date are those of `peers`."""
         names = positions["institution"].unique().sort()
         bank = c.institution.cast(pl.Enum(names)).to_physical().cast(pl.Int32).alias("bank")
-        held = positions.filter(c.side != "off_balance").with_columns(bank)
+        stated = {
+            name: product_terms(products, name).rate_pct for name in positions["product"].unique()
+        }
+        rate_pct = c.rate_pct.fill_null(c.product.replace_strict(stated, return_dtype=pl.Float64))
+        held = positions.filter(c.side != "off_balance").with_columns(bank, rate_pct)
         contracts, weights = _units(held, len(names))
         units = _book(contracts, peers.as_of, products)
         curves = {USD: peers.today} if peers.today else {}

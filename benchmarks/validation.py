@@ -32,7 +32,7 @@ from tasks.stages.panel import Downloads
 c = pl.col
 YEARS = range(2018, 2023)
 CHART = Path(__file__).parents[1] / "docs" / "validation.svg"
-START = {
+START: dict[str, dict[str, float]] = {
     "loans": {
         "intercept_pct": 3.5,
         "beta_pct": 60,
@@ -94,7 +94,7 @@ def misses(years: Sequence[Cases], values: Floats) -> Floats:
 
 def fit(years: Sequence[Cases]) -> Floats:
     """Least squares under Cauchy's loss, so that a bank that changed its business does not lead."""
-    start = np.array([START[kind][name] for kind, name in NAMES], float)
+    start = np.array([START[kind][name] for kind, name in NAMES], np.float64)
     is_level = np.array([name == "intercept_pct" for _, name in NAMES])
     is_income = np.array([kind in ("loans", "cash") for kind, _ in NAMES])
     bounds = np.where(is_level, 0.0, 2.0), np.where(is_level, 10.0, 100.0)

@@ -41,8 +41,8 @@ def peer_group(filings: pl.DataFrame, institution: str) -> pl.DataFrame:
     """Those in its band of `assets`. Where they are too few, the nearest in size."""
     assets = filings.filter(institution=institution)["assets"][0]
     band = bisect_right(SIZES, assets)
-    edges = (0, *SIZES, np.inf)[band : band + 2]
-    alike = filings.filter(c.assets.is_between(*edges, closed="left"))
+    least, most = (0, *SIZES, np.inf)[band : band + 2]
+    alike = filings.filter(c.assets.is_between(least, most, closed="left"))
     nearest = filings.sort((c.assets / assets).log().abs(), "institution").head(LEAST_PEERS + 1)
     return alike if alike.height > LEAST_PEERS else nearest
 

@@ -140,10 +140,10 @@ def _check_plan(name: str, plan: Plan, simulation: Simulation, notes: Notes) -> 
     for key, known in (("growth_pct", either), ("margin_bp", either), ("mix_pct", products)):
         for unknown in sorted(getattr(plan, key).keys() - known):
             close = get_close_matches(unknown, sorted(known), n=1)
-            wanted = "a product" if key == "mix_pct" else "a product or a class"
+            kinds = "a product" if key == "mix_pct" else "a product or a class"
             notes.warn(
                 "plan",
-                f'"{unknown}" under earnings.plans.{name}.{key} does nothing: it must be {wanted} '
+                f'"{unknown}" under earnings.plans.{name}.{key} does nothing: it must be {kinds} '
                 "with a balance today, other than equity."
                 + (f' Did you mean "{close[0]}"?' if close else ""),
             )
@@ -166,7 +166,7 @@ def _check_plan(name: str, plan: Plan, simulation: Simulation, notes: Notes) -> 
 
 def _warn_of_fractions(settings: EarningsSettings, products: Products, notes: Notes) -> None:
     """Settings so small that they were probably meant as fractions."""
-    small = {
+    small: dict[str, tuple[float, float]] = {
         f"earnings.{key}": (getattr(settings, key) or 0, 1) for key in ("tax_pct", "payout_pct")
     }
     for name, terms in products.items():

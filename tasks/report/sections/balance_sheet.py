@@ -41,7 +41,7 @@ def _income(income: pl.DataFrame, currency: str) -> Block:
     year = dict(income.select("line", "annualised").rows())
     interest = fmt.amount(year["interest_income"] - year["interest_expense"], currency)
     sentence = (
-        f"The ledger holds {income['months'][0]:.3g} of the year's 12 months. At that pace, net "
+        f"The accounts hold {income['months'][0]:.3g} of the year's 12 months. At that pace, net "
         f"interest income is {interest} a year and costs are "
         f"{fmt.amount(year['operating_cost'], currency)}."
     )

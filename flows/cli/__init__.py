@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from flows.cli.common import WorkspaceOption, say
 from schemas.errors import AlmanacError, InputError
+from tasks.runtime.garbage import collect_seldom
 
 __all__ = ["main"]
 
@@ -84,6 +85,7 @@ for _name in _COMMANDS:
 
 
 def main() -> None:
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Cron's locale may not spell a product's name.
     logging.raiseExceptions = False  # Or each line that Prefect's server misses is a traceback.

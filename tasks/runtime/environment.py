@@ -1,6 +1,6 @@
 """Points Prefect and MLflow at the workspace, and keeps them from calling home.
 
-They, Pandera and Polars read the environment when first imported, so none is imported here.
+They, Pandera, Polars and NumPy read the environment when first imported, so none is imported here.
 """
 
 import json
@@ -34,6 +34,8 @@ _DEFAULTS = {
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     # Polars hands freed memory back after 0.5 s, and the next step pays to get it again.
     "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000",
+    # Our matrices are small, and OpenBLAS's idle threads spin on the cores that the kernel needs.
+    "OPENBLAS_NUM_THREADS": "1",
     "MLFLOW_LOGGING_LEVEL": "CRITICAL",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     # An unreachable server should cost seconds, not minutes: the run is logged later anyway.

@@ -12,6 +12,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tasks.runtime.environment import LOOPBACK
+from tasks.runtime.garbage import collect_seldom
 
 _OWN_NAMES = (LOOPBACK, "localhost")
 
@@ -41,6 +42,7 @@ def _is_own(headers: Headers) -> bool:
 
 
 def _run(port: int, temporary: bool) -> None:
+    collect_seldom()
     os.environ.update(
         PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED="true",
         PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS=f"http://{LOOPBACK}:{port}",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import pandera.polars as pa
@@ -43,5 +44,25 @@ def checked(**tables: pl.DataFrame | Sequence[Any]) -> dict[str, pl.DataFrame]:
         types = {column: dtype.type for column, dtype in schema.dtypes.items()}
         table = rows if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, types, orient="row")
         given = (pl.col(column).cast(kind) for column, kind in types.items() if column in table)
-        found[name] = schema.validate(table.select(given))
+        table = table.select(given)
+        if table.width == len(types) and not _has_gaps(table, schema):
+            schema = _beyond_types(MODELS[name])
+        found[name] = schema.validate(table)
     return found
+
+
+def _has_gaps(table: pl.DataFrame, schema: pa.DataFrameSchema) -> bool:
+    """Whether a null or a NaN stands where the schema allows none."""
+    filled = (table[name] for name, column in schema.columns.items() if not column.nullable)
+    return any(one.has_nulls() or (one.dtype.is_float() and one.is_nan().any()) for one in filled)
+
+
+@cache
+def _beyond_types(model: type[Table]) -> pa.DataFrameSchema:
+    """The schema less the columns that ask only for a type and no gaps.
+
+    Pandera runs a query for each column, which is most of the cost of checking a small table.
+    """
+    schema = model.to_schema()
+    plain = [name for name, one in schema.columns.items() if not (one.checks or one.unique)]
+    return schema.remove_columns(plain)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from itertools import pairwise
 
 import polars as pl
@@ -46,13 +47,20 @@ def attribute(
     }
     widened = later.model_copy(update=known)
     moved = {name: known[name] | getattr(present, name) for name in _MARKET}
-    start, priced = _measured(book, context), at_own_spreads(book, context)
+    current = _figures_of(now)
+
+    def measured(book: Book, context: ValuationContext) -> Figures:
+        is_now = context.model_dump() == present.model_dump() and _is_same(book, now.book)
+        return current if is_now else _measured(book, context)
+
+    priced = cache(lambda: at_own_spreads(book, context))
+    start, traded = measured(book, context), traded and not _is_same(book, today)
     steps = [
         start,
-        start if as_of == context.as_of else _after_time(priced, context, later),
-        _measured(at_earlier_rates(today, priced, present) if traded else book, widened),
-        _measured(today, widened.model_copy(update=moved | _as_settled(context, present))),
-        _figures_of(now),
+        start if as_of == context.as_of else _after_time(priced(), context, later),
+        measured(at_earlier_rates(today, priced(), present) if traded else book, widened),
+        measured(today, widened.model_copy(update=moved | _as_settled(context, present))),
+        current,
     ]
     measures = {name for name, _ in published}
     return {
@@ -60,6 +68,15 @@ def attribute(
         for key in steps[-1] | published
         if key[0] in measures
     }
+
+
+def _is_same(one: Book, other: Book) -> bool:
+    """Whether the two would be measured alike in any context."""
+    if one is other:
+        return True
+    if (one.as_of, one.fx) != (other.as_of, other.fx):
+        return False
+    return one.contracts.collect().equals(other.contracts.collect())
 
 
 def _after_time(book: Book, context: ValuationContext, later: ValuationContext) -> Figures:

@@ -3,6 +3,7 @@
 import re
 from calendar import monthrange
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 
 __all__ = ["DAYS_A_YEAR", "add_months", "days_ahead", "spelt_years"]
@@ -21,6 +22,7 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, length if at_end else min(day.day, length))
 
 
+@lru_cache(maxsize=8192)  # Every projection asks for the same few hundred.
 def days_ahead(day: date, months: int) -> int:
     """The number of days in the `months` months after `day`."""
     return (add_months(day, months) - day).days

@@ -52,12 +52,14 @@ class Survival:
     def monthly(cls, before: Floats, after: Floats, ends: np.ndarray, length: int) -> "Survival":
         """From the shares just before and after the prepayments on `ends`, which start at day 0."""
         days = np.arange(length)
-        month = ends.searchsorted(days).clip(1)
-        opening = after[:, month - 1]
-        elapsed = (days - ends[month - 1]) / (ends[month] - ends[month - 1])
-        ending = np.zeros_like(opening)
+        month = ends.searchsorted(days).clip(1) - 1
+        elapsed = (days - ends[month]) / np.diff(ends)[month]
+        alive = (before[:, 1:] - after[:, :-1]).take(month, axis=1)
+        alive *= elapsed
+        alive += after.take(month, axis=1)
+        ending = np.zeros(alive.shape)
         ending[:, ends[ends < length]] = (before - after)[:, ends < length]
-        return cls(opening + (before[:, month] - opening) * elapsed, ending)
+        return cls(alive, ending)
 
     def flows(self, due: Floats, owed: Floats) -> Floats:
         """Daily flows, where a contract that ends early pays what it still owes that evening."""

@@ -240,11 +240,23 @@ def _rows(
     for name, opening in first.items():
         columns[name] = np.zeros((len(scenarios), count))
         columns[name][:, 0] = opening
-    frame = pl.DataFrame({name: values.ravel() for name, values in columns.items()})
-    day = None if days is None else pl.Series(np.tile(days[active], len(scenarios)))
-    return frame.select(
-        scenario=pl.Series(scenarios).gather(np.repeat(np.arange(len(scenarios)), count)),
-        **{name: pl.lit(value) for name, value in zip(GROUP, group, strict=True)},
-        day=pl.lit(day).cast(pl.Int32),
-        **{name: pl.col(name) if name in columns else pl.lit(0.0) for name in AMOUNTS},
+    # No expressions: a query costs more than these few rows do.
+    height, zeros = len(scenarios) * count, np.zeros(len(scenarios) * count)
+    day = (
+        _repeated(None, pl.Int32, height) if days is None else np.tile(days[active], len(scenarios))
     )
+    return pl.DataFrame(
+        {
+            "scenario": pl.Series(scenarios).gather(np.arange(height) // count),
+            **{
+                name: _repeated(value, pl.String, height) for name, value in group._asdict().items()
+            },
+            "day": day,
+            **{name: columns.get(name, zeros).ravel() for name in AMOUNTS},
+        },
+        SCHEMA,
+    )
+
+
+def _repeated(value: str | None, dtype: type[pl.DataType], count: int) -> pl.Series:
+    return pl.Series([value], dtype=dtype).new_from_index(0, count)

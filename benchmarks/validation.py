@@ -56,7 +56,7 @@ START: dict[str, dict[str, float]] = {
 NAMES = [(kind, name) for kind, terms in START.items() for name in terms]
 _SCALES = (0.02, 0.08)
 """The errors in interest income and expense beyond which a case counts for less and less."""
-_STEPS = 5
+_STEPS = 4
 
 
 def terms_of(values: Floats) -> PeerTerms:

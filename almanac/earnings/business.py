@@ -63,10 +63,9 @@ def new_business(
             offer = replace(offer, terms=offer.terms.model_copy(update={"pricing": pricing}))
         elif offered_pct is None and group.product in STANDARD_PRODUCTS:
             terms = pool_business(offer, _mean(held, "rate_pct") or 0.0, own, peers)
-            offer, source = (
-                replace(offer, terms=terms),
-                source if group.kind == "floating" else "peers",
-            )
+            offer = replace(offer, terms=terms)
+            source = "peers" if group.product_class in ("loan", "deposit") else "default spread"
+
         found[group.product][business_key(line)] = offer.terms
         rows.append(
             group._asdict()

@@ -80,25 +80,17 @@ class Peers:
 def pool_business(offer: Offer, rate_pct: PerBank, terms: Product, peers: Peers) -> NewBusiness:
     """What replaces a pool with this average rate. The spread in a pool's price is not used: it
     holds all that is unknown of the pool's terms."""
-    group, context = offer.line.group, offer.course.context
-    offer = replace(
-        offer, line=offer.line._replace(shape=offer.line.shape._replace(longer_months=0))
-    )
-    if group.kind == "floating":
-        index = context.index(group.currency, group.product, None)
-        margin_pct = rate_pct - index.today_pct(context.curve(group.currency))
-        return offer.terms.model_copy(update={"margin_pct": margin_pct})
+    group, shape = offer.line.group, offer.line.shape
+    shape = shape._replace(longer_months=0, reset_months=3 * (group.kind == "floating"))
+    offer = replace(offer, line=offer.line._replace(shape=shape))
     if (pricing := peers.pricing(group, rate_pct)) is None:
-        spread_bp = terms.discount_spread_bp or default_spread_bp(*group[2:4], terms)
-        rate_pct = offer.par_pct(offer.months)[0, 0] + spread_bp / 100
+        spread_pct = (terms.discount_spread_bp or default_spread_bp(*group[2:4], terms)) / 100
+        rate_pct = offer.curve_pct + spread_pct
     else:
-        rate_pct, pricing = (
-            rate_pct + pricing.opening_pct,
-            pricing.model_copy(update={"opening_pct": 0.0}),
-        )
-    return offer.terms.model_copy(
-        update={"margin_pct": rate_pct - offer.market_pct, "pricing": pricing}
-    )
+        rate_pct = rate_pct + pricing.opening_pct
+        pricing = pricing.model_copy(update={"opening_pct": 0.0}) if group.kind == "fixed" else None
+    found = {"margin_pct": rate_pct - offer.market_pct, "pricing": pricing}
+    return offer.terms.model_copy(update=found)
 
 
 def with_stated(pricing: DepositPricing, terms: BehaviourTerms) -> DepositPricing:

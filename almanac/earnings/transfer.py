@@ -26,6 +26,7 @@ from almanac.market.fx import converted
 from almanac.market.paths import SHORT_RATE
 from almanac.market.shocks import Shock
 from almanac.notes import Notes
+from almanac.settings.products import STANDARD_PRODUCTS
 from almanac.valuation.spreads import EarlierCurves
 
 c = pl.col
@@ -201,7 +202,8 @@ def _terms(encoded: Encoded) -> pl.DataFrame:
     set_on = (
         pl.when(floats & ~waits.fill_null(False))
         .then(last_reset.fill_null(as_of))
-        .otherwise(c.start_date)
+        .when(~c.product.is_in(list(STANDARD_PRODUCTS)))  # A filing's pools start on its date.
+        .then(c.start_date)
     )
     until = pl.when(floats).then(c.next_reset_date).otherwise(c.maturity_date)
     months = (

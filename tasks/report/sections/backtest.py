@@ -43,9 +43,7 @@ def _one(results: Results, row: dict) -> Block:
     ]
     table = pl.DataFrame(figures, ["figure", "predicted", "actual"], orient="row")
     miss = pl.when(pl.col("actual") != 0).then(100 * (pl.col("predicted") / pl.col("actual") - 1))
-    bars = Series(
-        "", [fmt.label(words) for words in _MISSES.values()], [row[n] for n in _MISSES], "bar"
-    )
+    bars = Series("", ["Rates", "Volume", "Model"], [row[n] for n in _MISSES], "bar")
     chart = Chart("misses", "From the forecast to the accounts", (bars,), currency=results.currency)
     return Block("Forecast against actual", sentence, (chart,), table.with_columns(miss_pct=miss))
 

@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,8 @@ START: dict[str, dict[str, float]] = {
 NAMES = [(kind, name) for kind, terms in START.items() for name in terms]
 _SCALES = (0.02, 0.08)
 """The errors in interest income and expense beyond which a case counts for less and less."""
-_STEPS = 4
+_REACHES = (1.0, 0.8, 0.5, 0.3)
+"""How far each step may take a parameter: a share of its value, or points of an intercept."""
 
 
 def terms_of(values: Floats) -> PeerTerms:
@@ -93,21 +95,48 @@ def misses(years: Sequence[Cases], values: Floats) -> Floats:
 
 
 def fit(years: Sequence[Cases]) -> Floats:
-    """Least squares under Cauchy's loss, so that a bank that changed its business does not lead."""
-    start = np.array([START[kind][name] for kind, name in NAMES], np.float64)
+    """Least squares under Cauchy's loss, so that a bank that changed its business does not lead.
+
+    A simulation is slow, so each step fits the model's tangent in full, within a narrowing reach.
+    """
+    values = np.array([START[kind][name] for kind, name in NAMES], np.float64)
     is_level = np.array([name == "intercept_pct" for _, name in NAMES])
+    least, most = np.where(is_level, 0.0, 2.0), np.where(is_level, 10.0, 99.0)
+    now = misses(years, values)
+    for reach in _REACHES:
+        far = reach * np.where(is_level, 1.0, np.maximum(values, 4))
+        step = least_squares(
+            lambda step, now, slopes: now + slopes @ step,
+            0 * values,
+            jac=lambda _, __, slopes: slopes.copy(),
+            bounds=(
+                np.maximum(least - values, -far / 2) - 1e-9,
+                np.minimum(most - values, far) + 1e-9,
+            ),
+            x_scale=far,
+            loss="cauchy",
+            args=(now, _slopes(years, values, now)),
+        ).x
+        for share in (1, 0.5, 0.25):
+            tried = misses(years, values + share * step)
+            if np.log1p(tried**2).sum() < np.log1p(now**2).sum():
+                values, now = values + share * step, tried
+                break
+    return values
+
+
+def _slopes(years: Sequence[Cases], values: Floats, now: Floats) -> Floats:
+    """One parameter of income and one of expense move at a time: neither affects the other."""
     is_income = np.array([kind in ("loans", "cash") for kind, _ in NAMES])
-    bounds = np.where(is_level, 0.0, 2.0), np.where(is_level, 10.0, 100.0)
-    return least_squares(
-        lambda values: misses(years, values),
-        start,
-        bounds=bounds,
-        x_scale=np.where(is_level, 0.5, 20),
-        loss="cauchy",
-        jac_sparsity=np.tile([is_income, ~is_income], (len(misses(years, start)) // 2, 1)),
-        diff_step=1e-3,
-        max_nfev=_STEPS + 1,
-    ).x
+    slopes = np.zeros((len(now), len(values)))
+    for pair in zip_longest(np.flatnonzero(is_income), np.flatnonzero(~is_income)):
+        moved = misses(
+            years, values + 0.01 * np.isin(range(len(values)), [p for p in pair if p is not None])
+        )
+        for row, place in enumerate(pair):
+            if place is not None:
+                slopes[row::2, place] = (moved - now)[row::2] / 0.01
+    return slopes
 
 
 def medians(rows: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:

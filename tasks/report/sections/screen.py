@@ -14,8 +14,8 @@ def build(results: Results) -> list[Block]:
     measured, failed = rows.filter(status="ok"), rows.remove(status="ok")
     sentence = (
         f"{measured.height:,} of {fmt.plural(rows.height, 'institution')} were measured, from "
-        "their filings and defaults alone. These lose most value under the worst supervisory shock, "
-        "against their Tier 1. The Excel pack has them all."
+        "their filings and defaults alone. These lose most value under the worst supervisory "
+        "shock, against their Tier 1. The Excel pack has them all."
     )
     worst = measured.sort(pl.col("worst_eve_loss_pct").fill_null(float("inf")), descending=True)
     blocks = [Block("Most exposed", sentence, table=worst.head(_SHOWN).drop("status"))]

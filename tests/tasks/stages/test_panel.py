@@ -25,8 +25,8 @@ from tasks.stages.panel import (
     has_peers,
     screen_filings,
 )
-from tests.support.filings import BANK, bank_files, zipped
 from tests.support.files import write
+from tests.support.filings import BANK, bank_files, zipped
 from tests.support.report import curve, measuring, positions, published, text_of
 
 c = pl.col
@@ -122,7 +122,8 @@ def test_a_ledgers_miss_is_split_into_rates_volume_and_model(tmp_path):
     """Cash of 1,200,000 earns 3%. Rates rise a point, and it grows evenly by 300,000."""
 
     def files(day, cash, interest, rate_pct):
-        accounts = f"1000,Cash,{cash},0\n3000,Capital,0,{cash - interest}\n4000,Interest income,0,{interest}"
+        accounts = f"1000,Cash,{cash},0\n3000,Capital,0,{cash - interest}\n"
+        accounts += f"4000,Interest income,0,{interest}"
         return {
             f"positions_{day}": positions(f"C1,asset,Cash,{cash},EUR,3,,,", as_of=day),
             f"ledger_{day}": f"account,name,debit,credit\n{accounts}\n",

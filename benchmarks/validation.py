@@ -120,7 +120,7 @@ def fit(years: Sequence[Cases]) -> Floats:
         for share in (1, 0.5, 0.25):
             tried = misses(years, values + share * step)
             if np.log1p(tried**2).sum() < np.log1p(now**2).sum():
-                values, now = values + share * step, tried
+                values, now = (values + share * step).clip(least, most), tried
                 break
     return values
 

@@ -43,12 +43,12 @@ class Segment:
 
 
 def batches(
-    contracts: pl.DataFrame | pl.LazyFrame, context: ValuationContext
+    contracts: pl.DataFrame | pl.LazyFrame, context: ValuationContext, size: int = _BATCH
 ) -> Iterator[pl.DataFrame]:
     """The classified contracts, a part at a time, so that memory does not grow with the book."""
     frame = contracts.lazy()
     count = frame.select(pl.len()).collect().item()
-    edges = np.linspace(0, count, max(round(count / _BATCH), 1) + 1).astype(int).tolist()
+    edges = np.linspace(0, count, max(round(count / size), 1) + 1).astype(int).tolist()
     for first, end in pairwise(edges):
         batch = classified_rows(frame.slice(first, end - first), context.as_of)
         if batch["fair_value"].count():

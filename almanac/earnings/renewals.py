@@ -174,6 +174,13 @@ class Renewed:
     new_interest: Floats
     """The part of the interest that new business earns."""
 
+    @classmethod
+    def stacked(cls, parts: Sequence["Renewed"]) -> "Renewed":
+        """The rows of several, one after another."""
+        arrays = ((*own.whole.parts, own.written, own.new_interest) for own in parts)
+        *whole, written, new_interest = map(np.vstack, zip(*arrays, strict=True))
+        return cls(Monthly(*whole), written, new_interest)
+
 
 def renew(
     offers: Sequence[Offer], held: Sequence[Monthly], wanted: Sequence[Floats] | None = None

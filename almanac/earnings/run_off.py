@@ -20,7 +20,7 @@ from almanac.earnings.pooled import pooled_months
 from almanac.market.paths import RatePaths
 
 c = pl.col
-_CHUNK = 50_000
+_BATCH, _CHUNK = 250_000, 50_000
 _LISTED = 16_000
 """Contracts times scenarios in a task that takes them one by one."""
 
@@ -80,9 +80,10 @@ def run_off(
     ends = month_ends(context.as_of, months)
     courses = {currency: Course(context, currency, own, ends) for currency, own in paths.items()}
     needed = pl.selectors.by_name(*COLUMNS, *FURTHER_COLUMNS, "product_class", require_all=False)
+    terms = contracts.lazy().select(needed).drop("id", strict=False)
     lines: dict[Line, Monthly] = {}
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), context):
+        for batch in batches(terms, context, _BATCH):
             encoded, parts = dated_lines(batch, context)
             tasks = _tasks(encoded, parts, courses)
             lines = _added(pool.map(lambda task: task(), tasks), lines)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from almanac.settings.earnings import Plan
 
 Key = tuple[str, str, str]
 """Currency, side and product."""
+_AT_ONCE = 32
+"""Scenarios that are renewed together. Each holds a month for every cohort."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,11 @@ class Simulation:
     @cached_property
     def lines(self) -> dict[Line, Renewed]:
         """In their own currencies, and before their signs."""
+        names, months = self.run_off.scenarios, self.run_off.months
+        if len(names) > _AT_ONCE:
+            blocks = (names[first : first + _AT_ONCE] for first in range(0, len(names), _AT_ONCE))
+            parts = [replace(self, run_off=self.run_off.part(own, months)).lines for own in blocks]
+            return {line: Renewed.stacked([part[line] for part in parts]) for line in parts[0]}
         held, found, products = self.run_off.lines, {}, defaultdict(list)
         for line, own in held.items():
             if line.dated:

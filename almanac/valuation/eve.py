@@ -36,11 +36,14 @@ def economic_value(
     """EVE, or the market value of equity, under each parallel shift, in the reporting currency."""
     shifts = {repr(float(shift)): float(shift) for shift in shifts_bp}
     ladder = build_ladder(book.contracts, context, shifts)
-    shocks = {
-        currency: {name: context.parallel(currency, shift) for name, shift in shifts.items()}
-        for currency in ladder["currency"].unique()
-    }
-    values = product_values(ladder, context, shocks)
+    if market:  # The ladder has this already, with nothing left to discount.
+        values = ladder.filter(pl.col("market_value") != 0, pl.col("side") != "equity")
+    else:
+        shocks = {
+            currency: {name: context.parallel(currency, shift) for name, shift in shifts.items()}
+            for currency in ladder["currency"].unique()
+        }
+        values = product_values(ladder, context, shocks)
     sign = pl.when(pl.col("side") == "liability").then(-1).otherwise(1)
     net = (sign * converted("market_value" if market else "value", book.fx)).sum()
     return [values.filter(scenario=repr(float(bp))).select(net).item() for bp in shifts_bp]

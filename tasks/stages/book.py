@@ -27,7 +27,7 @@ from schemas.settings.ingest import Kind
 from schemas.tables import checked
 from tasks.stages.records import Records
 from tasks.store.loads import on_kind
-from tasks.store.warehouse import connect
+from tasks.store.warehouse import connect, spilling
 
 _BATCH_ROWS = 122_880
 """A row group, of DuckDB and of Parquet."""
@@ -51,9 +51,9 @@ def build_book(run: Run, trades: pl.DataFrame | None = None) -> tuple[Book, Outc
         in_book += [] if trades is None else list(trades.get_column("currency", default=[]))
         fx = exchange_rates(draft, records.query("latest_fx_rates"), filter(None, in_book))
         short_pct = dict(short.select(pl.col("currency").fill_null(currency), "rate_pct").rows())
-        rates = StandInRates(
-            draft, short_pct, settings.rate_risk.flat_rates_pct, records.accounts()
-        )
+        with spilling(connection):
+            accounts = records.accounts()
+        rates = StandInRates(draft, short_pct, settings.rate_risk.flat_rates_pct, accounts)
         snapshots = _snapshots(connection, draft)
         positions = classed_positions(draft, records.query("position_totals"))
         ledger = _ledger(records, draft, settings.ledger)

@@ -16,7 +16,7 @@ from almanac.errors import MissingDataError
 from almanac.queries import query
 from almanac.settings.book import BookSettings
 from schemas.workspace import Workspace
-from tasks.store.warehouse import connect
+from tasks.store.warehouse import connect, spilling
 
 _ACCOUNT = ("account_id", "product", "currency")
 
@@ -54,7 +54,7 @@ class Records:
 
 @contextmanager
 def open_records(workspace: Workspace, book: Book, settings: BookSettings) -> Iterator[Records]:
-    with connect(workspace) as connection:
+    with connect(workspace) as connection, spilling(connection):
         yield Records(connection, book.as_of, book.currency, settings)
 
 

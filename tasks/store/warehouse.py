@@ -15,7 +15,7 @@ from almanac.errors import AlmanacError, InputError, TransientError
 from almanac.queries import OFFLINE, SQL_FOLDER, in_memory, query
 from schemas.workspace import Workspace
 
-__all__ = ["connect", "transaction"]
+__all__ = ["connect", "spilling", "transaction"]
 
 WAIT_SECONDS = 30.0
 MIGRATIONS = SQL_FOLDER / "migrations"
@@ -65,6 +65,14 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     finally:
         with suppress(duckdb.Error):  # After a commit there is nothing to roll back.
             connection.rollback()
+
+
+@contextmanager
+def spilling(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """The block's queries keep to a share of memory, and put the rest on disk beside the file."""
+    connection.execute(f"SET memory_limit = '{query(connection, 'reading_memory').item()}MB'")
+    yield
+    connection.execute("RESET memory_limit")
 
 
 @contextmanager

@@ -94,8 +94,12 @@ class Outlook:
         on_path = curve_left(curve, cohort, market_pct, scale, Grid.still(), 0.0)
         market_pct = market_pct + 100 * model.convexity(ends[:-1] / DAYS_A_YEAR, tenor)
         loading = float(model.loading(tenor)) / tenor
-        weighed = curve_left(curve, cohort, market_pct, scale, model.grid(), loading)
+        weighed = curve_left(curve, cohort, market_pct, scale, self._grid, loading)
         return Survival.monthly(*on_path, ends, length), Survival.monthly(*weighed, ends, length)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return self.context.rate_model.grid()
 
     @cached_property
     def _mortgage_index(self) -> Index:

@@ -59,6 +59,7 @@ def _growth(sizes: Floats) -> float:
     steps = np.flatnonzero((counts >= MIN_ORIGINS) & (totals > 0))
     if len(steps) < 2:
         return RANDOM_WALK_GROWTH
-    means = totals[steps] / counts[steps]
-    slope = np.polyfit(np.log(steps + 1), np.log(means), 1, w=np.sqrt(counts[steps]))[0]
+    weights, x, y = counts[steps], np.log(steps + 1), np.log(totals[steps] / counts[steps])
+    x -= weights @ x / weights.sum()
+    slope = weights @ (x * y) / (weights @ x**2)
     return float(np.clip(slope, 0, MAX_GROWTH))

@@ -75,3 +75,13 @@ def test_others_are_told_who_is_writing_and_a_killed_writer_changes_nothing(bank
         writer.kill()
     bank.load("b.csv", "account_id,date,amount\nA,2024-02-01,6\n")
     assert bank.column("amount") == [5, 6]
+
+
+def test_spilling_limits_memory_only_within_its_block(bank):
+    limit = "SELECT current_setting('memory_limit')"
+    with connect(bank.workspace) as connection:
+        connection.execute("SET threads = 2")
+        before = connection.sql(limit).fetchall()
+        with warehouse.spilling(connection):
+            assert connection.sql(limit).fetchall() == [("762.9 MiB",)]
+        assert connection.sql(limit).fetchall() == before

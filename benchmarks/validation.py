@@ -38,7 +38,6 @@ START: dict[str, dict[str, float]] = {
         "intercept_pct": 3.5,
         "beta_pct": 60,
         "up": 30,
-        "down": 30,
         "turnover_pct": 5,
         "own_weight_pct": 70,
     },
@@ -46,14 +45,14 @@ START: dict[str, dict[str, float]] = {
         "intercept_pct": 0.3,
         "beta_pct": 70,
         "up": 25,
-        "down": 25,
         "turnover_pct": 8,
         "own_weight_pct": 60,
     },
     "savings": {"intercept_pct": 0.15, "beta_pct": 25, "up": 15, "down": 30},
-    "cash": {"beta_pct": 85, "up": 50, "down": 50},
+    "cash": {"beta_pct": 85, "up": 50},
 }
-"""Round figures, from which every fit starts."""
+"""Round figures, from which every fit starts. One speed serves both ways where there is no `down`:
+the data hold a single, sudden fall."""
 NAMES = [(kind, name) for kind, terms in START.items() for name in terms]
 _SCALES = (0.02, 0.08)
 """The errors in interest income and expense beyond which a case counts for less and less."""
@@ -66,7 +65,8 @@ def terms_of(values: Floats) -> PeerTerms:
     for (kind, name), value in zip(NAMES, values.tolist(), strict=True):
         kinds[kind][name] = value
     for terms in kinds.values():
-        terms["speeds_pct"] = terms.pop("up"), terms.pop("down")
+        up = terms.pop("up")
+        terms["speeds_pct"] = up, terms.pop("down", up)
     return PeerTerms.model_validate(kinds)
 
 

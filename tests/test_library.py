@@ -11,6 +11,7 @@ from polars.testing import assert_frame_equal
 
 from almanac.book import book_of
 from almanac.cashflows.ladder import build_ladder
+from almanac.errors import InputError
 from almanac.liquidity import Liquidity
 from almanac.market.curves import Curve
 from almanac.measures import measure
@@ -84,3 +85,25 @@ def test_the_ladder_has_one_row_for_a_key_and_refuses_a_second():
     assert checked(ladder=ladder)["ladder"].filter(scenario="base")["principal"].sum() == 2000
     with pytest.raises(SchemaError, match="unique"):
         checked(ladder=pl.concat([ladder, ladder.head(1)]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"balance": None}, 'Row 0 of the contracts has no "balance"'),
+        ({"balance": -5.0}, "asset side adds up to less than 0"),
+        ({"maturity_date": "2030-01-01"}, "holds String, not dates"),
+        ({"amortization": "level"}, 'amortization "level" is not supported'),
+        ({"status": "closed"}, "no open contracts"),
+    ],
+)
+def test_a_frame_that_cannot_be_right_is_refused(changes, message):
+    row = {"side": "asset", "product": "loan", "balance": 5.0} | changes
+    with pytest.raises(InputError, match=message):
+        book_of(pl.DataFrame([row]), AS_OF, "EUR")
+
+
+def test_a_misspelt_column_and_rates_as_fractions_draw_warnings():
+    row = {"side": "asset", "product": "loan", "balance": 5.0, "rate_pct": 0.04, "maturity": AS_OF}
+    found = {f.check: f.message for f in book_of(pl.DataFrame([row]), AS_OF, "EUR").notes.findings}
+    assert 'did you mean "maturity_date"' in found["unused_columns"] and "rate_unit" in found

@@ -57,7 +57,7 @@ def _overhead(folder: Path) -> list[Result]:
     return [
         Result("empty flow with one MLflow run", empty, "s"),
         Result("warm nightly run of the sample", night, "s"),
-        Result("warm nightly run over the empty flow", night / empty, at_most=3),
+        Result("warm nightly run over the empty flow", night / empty, at_most=2),
         Result("--help over importing DuckDB and Polars", usage / imports, at_most=2),
         Result("show over importing DuckDB and Polars", show / imports, at_most=2),
     ]

@@ -12,6 +12,8 @@ from almanac.settings.base import Strict
 
 FILE = Path(__file__).with_name("peers.yaml")
 _LEAST_USUAL_PCT = 0.02
+_MOST_PULL_PCT = 0.5
+"""A pool far from the usual rate, such as credit cards, is another business and keeps its own."""
 
 
 class PeerPricing(Strict):
@@ -39,10 +41,12 @@ class PeerPricing(Strict):
         """
         followed = _lagged(market_pct, self.speeds_pct)
         booked = _quarterly(_lagged(followed, (self.turnover_pct,) * 2, delay=0))
-        own_pct, beta = rate_pct, self.beta_pct / 100
+        own_pct = rate_pct
+        beta: PerBank = self.beta_pct / 100
         if self.intercept_pct is not None:
             usual_pct = max(self.intercept_pct + beta * booked[-1], _LEAST_USUAL_PCT)
-            own_pct = usual_pct + self.own_weight_pct / 100 * (rate_pct - usual_pct)
+            pull_pct = (1 - self.own_weight_pct / 100) * (usual_pct - rate_pct)
+            own_pct = rate_pct + np.clip(pull_pct, -_MOST_PULL_PCT, _MOST_PULL_PCT)
             beta = np.clip(beta * own_pct / usual_pct, 0, 1)
         if past_pct is not None:
             slope = own_beta(past_pct, booked, market_pct).reshape(np.shape(rate_pct))

@@ -16,7 +16,7 @@ LEAST_PEERS = 20
 PEER_FIGURES = {
     "Net interest income over assets": 100 * c.nii / c.assets,
     "Tier 1 capital over assets": 100 * c.capital / c.assets,
-    "Market value of equity over assets": 100 * c.market_value / c.assets,
+    "Market value of equity over book assets": 100 * c.market_value / c.assets,
     "Worst loss of value over Tier 1": c.worst_eve_loss_pct,
 }
 

@@ -1,5 +1,6 @@
 """`almanac backtest`."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,12 @@ _SUMMARY = (
 
 
 def backtest(
+    as_of: Annotated[
+        date,
+        typer.Option(
+            parser=common.iso_date, metavar="DATE", help="YYYY-MM-DD: the date to start from."
+        ),
+    ],
     paths: Annotated[
         list[Path] | None,
         typer.Argument(
@@ -27,14 +34,11 @@ def backtest(
             help="Bulk filings, and the Treasury's par yields. Default: the workspace's bank.",
         ),
     ] = None,
-    as_of: common.AsOfOption = None,
     quarters: Annotated[int, typer.Option(min=1, max=20, help="How far to simulate.")] = 4,
     workspace: common.WorkspaceOption = None,
     format: common.FormatOption = common.Format.TABLE,
 ) -> None:
     """Simulate interest from the date --as-of, and compare it with what was then reported."""
-    if as_of is None:
-        raise typer.BadParameter("Give the date to simulate from.", param_hint="--as-of")
     results = common.run_flow("backtest", workspace, paths=paths, as_of=as_of, quarters=quarters)
     rows = results.read("backtest")
     if format is common.Format.TABLE:

@@ -11,6 +11,7 @@ import polars as pl
 from almanac import formatting as fmt
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
+from almanac.dates import add_months
 from almanac.errors import MissingDataError
 from almanac.market.fx import converted
 from almanac.market.quotes import earlier_curves
@@ -22,7 +23,7 @@ from schemas.run import Run
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.earnings import price_business
-from tasks.stages.panel import backtest_outcome
+from tasks.stages.panel import backtest_outcome, warn_of_gaps, warn_of_old_rates
 from tasks.store.results import current_run
 from tasks.store.warehouse import connect
 
@@ -72,6 +73,11 @@ def backtest_bank(run: Run, origin: date, quarters: int) -> Outcome:
         book, context = _at_origin(on(origin), notes)
         with connect(run.workspace) as connection:
             quotes = query(connection, "all_curves", currency=book.currency)
+            is_filed = query(connection, "latest_filing", as_of=origin).height
+        if is_filed and origin.month != 3 and first - 3 not in days:
+            warn_of_old_rates(origin, notes)
+        missing = (n for n in range(3, 3 * quarters, 3) if first + n not in days)
+        warn_of_gaps([add_months(origin, n) for n in missing], notes)
         later = {m - first: book_of(m) for m in wanted if m > first}
         rows = one_bank(book, context, later, earlier_curves(quotes, run.settings.rate_risk))
         assets = (

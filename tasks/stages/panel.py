@@ -103,6 +103,8 @@ class Downloads:
         curve = quoted_curve(known, USD, as_of, settings.rate_risk, notes)
         peers = Peers(as_of, curve, earlier_curves(self.quotes, settings.rate_risk))
         peers.warn_if_short(notes)
+        if self.sound.filter(as_of=as_of)["rate_months"].median() != 3:
+            warn_of_old_rates(as_of, notes)
         chosen = (c.as_of == as_of) & (
             True if among is None else c.institution.is_in(among.implode())
         )
@@ -123,7 +125,26 @@ class Downloads:
                 f"A backtest of {fmt.plural(quarters, 'quarter')} from {origin} needs the filings "
                 f"of {end}. Add them, or choose an earlier origin or fewer --quarters."
             )
+        days = (add_months(origin, 3 * n) for n in range(1, quarters))
+        warn_of_gaps([day for day in days if day not in self.sound["as_of"]], notes)
         return Cases(self.panel(origin, notes), quarters, self.sound, self.filings.pools)
+
+
+def warn_of_old_rates(as_of: date, notes: Notes) -> None:
+    notes.warn(
+        "old_rates",
+        f"The rates of {fmt.day(as_of)} are averages of the year so far, and lag the market, as "
+        "does all that is simulated from them. Add the filings of the quarter before.",
+    )
+
+
+def warn_of_gaps(missing: Sequence[date], notes: Notes) -> None:
+    if missing:
+        notes.warn(
+            "backtest",
+            f"The backtest has no balances of {fmt.listing(map(fmt.day, missing))}, and takes "
+            "them on a straight line. Add that quarter's files.",
+        )
 
 
 def read_downloads(
@@ -149,12 +170,6 @@ def screen_filings(downloads: Downloads, as_of: date) -> Outcome:
             "screen",
             f"{fmt.plural(failed, 'filing')} gave no figures. Each one's status says why.",
             failed,
-        )
-    if rows["rate_months"].median() != 3:
-        notes.warn(
-            "screen",
-            "Rates are averages of the year so far, and lag the market. "
-            "Add the filings of the quarter before.",
         )
     medians = table.select((100 * c.nii / c.assets).median(), c.worst_eve_loss_pct.median()).row(0)
     headlines = (
@@ -193,7 +208,7 @@ def backtest_outcome(rows: pl.DataFrame, scored: pl.DataFrame) -> Outcome:
         "interest_expense": "interest expense",
         "forecast_nii": "the forecast of the time",
         "last_quarter_nii": "the last quarter again",
-        "last_year_nii": "the last year again",
+        "last_year_nii": "the year so far again",
     }
     errors = dict(tables["backtest_scores"]["figure", "median_error_pct"].rows())
     headlines = tuple(

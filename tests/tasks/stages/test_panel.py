@@ -25,6 +25,7 @@ from tasks.stages.panel import (
     has_peers,
     screen_filings,
 )
+from tests.support.banks import csv_output
 from tests.support.files import write
 from tests.support.filings import BANK, bank_files, zipped
 from tests.support.report import curve, measuring, positions, published, text_of
@@ -77,6 +78,7 @@ def test_the_screen_and_the_backtest_give_what_a_run_of_one_bank_gives(tmp_path,
     assert has_a_past_quarter(run) and has_peers(run)
     alone = backtest_latest(make_run(END, run.workspace))
     assert alone.tables["backtest"]["origin", "quarters"].row(0) == (date(2023, 9, 30), 3)
+    assert "old_rates" in [finding.check for finding in alone.findings]
     names = ["interest_income", "interest_expense", "forecast_nii", "actual_nii", "last_year_nii"]
     both = backtest_filings(files, date(2023, 9, 30), 3).tables["backtest"][2]
     assert both[names].row(0) == pytest.approx(alone.tables["backtest"][names].row(0), rel=2e-4)
@@ -153,3 +155,11 @@ def test_real_banks_of_2022(shared, tmp_path, make_run):
     errors = dict(scores(rows)["figure", "median_error_pct"].rows())
     assert errors["nii"] < 0.6 * min(errors["last_year_nii"], errors["last_quarter_nii"])
     assert (rows["securities_loss_pct"] - rows["actual_securities_loss_pct"]).abs().median() <= 1.5
+
+
+def test_the_commands_print_their_tables(cli, tmp_path):
+    downloads(tmp_path / "files")
+    common = (tmp_path / "files", "--workspace", tmp_path, "--format", "csv")
+    assert csv_output(cli("screen", *common))["status"].to_list() == ["ok"] * 3
+    rows = csv_output(cli("backtest", *common, "--as-of", ORIGIN, "--quarters", 2))
+    assert rows["actual_interest_income"][1] == 1000 * int(BANK["RIAD4107"])

@@ -22,9 +22,13 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, length if at_end else min(day.day, length))
 
 
-@lru_cache(maxsize=8192)  # Every projection asks for the same few hundred.
 def days_ahead(day: date, months: int) -> int:
     """The number of days in the `months` months after `day`."""
+    return _days_ahead(day, months)
+
+
+@lru_cache(maxsize=8192)  # Every projection asks for the same few hundred.
+def _days_ahead(day: date, months: int) -> int:
     return (add_months(day, months) - day).days
 
 

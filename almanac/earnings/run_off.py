@@ -20,7 +20,7 @@ from almanac.earnings.pooled import pooled_months
 from almanac.market.paths import RatePaths
 
 c = pl.col
-_BATCH, _CHUNK = 250_000, 50_000
+_BATCH, _CHUNK = 125_000, 50_000
 _LISTED = 16_000
 """Contracts times scenarios in a task that takes them one by one."""
 

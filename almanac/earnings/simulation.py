@@ -18,7 +18,7 @@ from almanac.settings.earnings import Plan
 
 Key = tuple[str, str, str]
 """Currency, side and product."""
-_AT_ONCE = 32
+_AT_ONCE = 16
 """Scenarios that are renewed together. Each holds a month for every cohort."""
 
 

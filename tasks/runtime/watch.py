@@ -41,13 +41,17 @@ class Watch:
         self._workspace = workspace
         self._schedule = CronSchedule(cron=operations.plain_cron, timezone=operations.timezone)
         self._notifier = Notifier(workspace)
+        self._started = datetime.now(UTC)
         self._checked_until: datetime | None = None
         with get_client(sync_client=True) as client, suppress(ObjectNotFound):
             self._checked_until = client.read_deployment_by_name(_DEPLOYMENT).created
 
     def take_over(self) -> None:
-        """Before the worker starts: closes what was left, and makes up for missed nights once."""
-        now = datetime.now(UTC)
+        """Before the worker starts: closes what was left, and makes up for missed nights once.
+
+        A night that fell due while `serve` was starting is not missed: the worker takes it.
+        """
+        now = self._started
         close_dead_runs(self._workspace)
         with get_client(sync_client=True) as client:
             overdue = False

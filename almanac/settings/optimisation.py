@@ -15,6 +15,7 @@ RatioName = Literal[
     "loans_to_deposits",
     "leverage_ratio",
     "gap_ratio",
+    "repricing_gap_ratio",
     "investment_share",
     "loan_share",
 ]

@@ -40,6 +40,8 @@ class Pool(Strict):
     rate: Ratio | None = None
     other_rates: tuple[Ratio, ...] = ()
     relative_rate: Amount | None = None
+    at_short_rate: bool = False
+    """Whether it earns the day's short rate, and the others with its `rate` the rest."""
     highest_rate_pct: float = Field(40, gt=0, le=1000)
     terms: str | None = None
     expected: Amount | None = None
@@ -71,6 +73,8 @@ class CallReportItems(Strict):
     sums: tuple[tuple[Amount, Amount], ...] = ()
     amounts: dict[Name, Amount] = {}
     income: dict[IncomeLine, Amount] = {}
+    dividends: Amount | None = None
+    """Declared on the filer's stock in the year to date."""
     income_from: Name | None = None
     terms: dict[str, Terms]
     asset: dict[str, Pool]

@@ -48,13 +48,17 @@ class Income:
     operating_cost: float = 0.0
     credit_losses: float = 0.0
     tax: float = 0.0
+    dividends: float | None = None
+    """Declared out of the profit, where the accounts say."""
 
     def a_year(self) -> "Income":
         """Twelve months at the same pace."""
-        return Income(12, *(getattr(self, line) * 12 / self.months for line in INCOME_LINES))
+        lines = {line: getattr(self, line) * 12 / self.months for line in INCOME_LINES}
+        return Income(12, **lines, dividends=self.dividends and self.dividends * 12 / self.months)
 
 
-INCOME_LINES = tuple(field.name for field in fields(Income))[1:]
+INCOME_LINES = tuple(field.name for field in fields(Income))[1:-1]
+"""From interest income down to tax."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ _DEFAULT_PCT = 3.0
 _YEAR_DAYS = 360
 _LEAST_DAYS = 80
 """A shorter history may hold no interest at all, or a whole year's."""
+_LEAST_YIELD_SHARE, _WIDEST_LEAD_PCT = 0.5, 2.0
+"""Investments earn at least this share of their yield together with cash, and at most so many
+points more."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,23 @@ class StandInRates:
         setting = f"products.{product}.rate_pct"
         self.draft.assume(f"rate.{name}", fmt.percent(rate_pct, 2), reason, setting)
         return rate_pct
+
+
+def cash_and_investment_rates(
+    blended_pct: pl.Expr, short_pct: pl.Expr, cash: pl.Expr, investments: pl.Expr
+) -> tuple[pl.Expr, pl.Expr]:
+    """Splits one yield in two: cash × its rate + investments × theirs = (both) × the blend.
+
+    Cash earns the short rate, or as near to it as leaves the investments a credible yield.
+    """
+    left_pct = blended_pct + (blended_pct - short_pct.clip(0)) * cash / investments
+    left_pct = left_pct.clip(_LEAST_YIELD_SHARE * blended_pct, blended_pct + _WIDEST_LEAD_PCT)
+    cash_pct = blended_pct + (blended_pct - left_pct) * investments / cash
+    can_split = pl.when((cash > 0) & (investments > 0) & short_pct.is_not_null())
+    return (
+        can_split.then(cash_pct).otherwise(blended_pct),
+        can_split.then(left_pct).otherwise(blended_pct),
+    )
 
 
 def _paid_pct(accounts: pl.DataFrame) -> float | None:

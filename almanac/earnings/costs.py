@@ -56,9 +56,7 @@ def costs_of(
         reason = "Tax over profit so far this year" if tax_pct else "The accounts show none"
         notes.assume("tax", f"{fmt.percent(tax_pct)} of profit", reason, "earnings.tax_pct")
     if payout_pct is None:
-        payout_pct = 100.0 if indicative else 0.0
-        reason = "While costs are unknown, no model counts on keeping a profit"
-        reason = reason if indicative else "None is set, so all profit adds to capital and cash"
+        payout_pct, reason = _payout_pct(year, indicative)
         notes.assume("dividends", f"{payout_pct:g}% of net income", reason, "earnings.payout_pct")
     return Costs(
         stated.other_income,
@@ -71,9 +69,25 @@ def costs_of(
     )
 
 
-def _tax_pct(year: Income) -> float:
+def _profit_before_tax(year: Income) -> float:
     nii = year.interest_income - year.interest_expense
-    profit = net_income(nii, year.other_income, year.operating_cost, year.credit_losses)
+    return net_income(nii, year.other_income, year.operating_cost, year.credit_losses)
+
+
+def _payout_pct(year: Income, indicative: bool) -> tuple[float, str]:
+    """With its reason. A bank that paid more than it earned is taken to pay all that it earns."""
+    if indicative:
+        return 100.0, "While costs are unknown, no model counts on keeping a profit"
+    if year.dividends is None:
+        return 0.0, "None is set, so all profit adds to capital and cash"
+    if year.dividends <= 0:
+        return 0.0, "The filing shows none so far this year"
+    earned = max(_profit_before_tax(year) - year.tax, year.dividends)
+    return round(100 * year.dividends / earned, 1), "Dividends over net income so far this year"
+
+
+def _tax_pct(year: Income) -> float:
+    profit = _profit_before_tax(year)
     return min(max(100 * year.tax / profit, 0.0), _HIGHEST_TAX_PCT) if profit > 0 else 0.0
 
 

@@ -25,6 +25,7 @@ _SHARES = _terms("deposit", "retail_less_stable", deposit_category="retail_other
 STANDARD_PRODUCTS: dict[str, dict[str, Any]] = {
     "cash_and_due_from_banks": _terms("cash", "cash", rate_pct=0),
     "interest_bearing_balances": _terms("cash", "cash"),
+    "cash_at_other_institutions": _terms("cash", "cash", pass_through_pct=100),
     "fed_funds_sold_and_reverse_repos": _terms("interbank", "financial_loan"),
     "us_treasury_securities": _terms("investment", "level_1", 48),
     "us_agency_securities": _terms("investment", "level_2a", 48),

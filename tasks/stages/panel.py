@@ -69,7 +69,8 @@ class Downloads:
         empty = pl.DataFrame(schema={"date": pl.Date} | types).select(_QUOTES)
         quotes = pl.concat([empty, *(part.select(_QUOTES).cast(empty.schema) for part in parts)])
         latest = quotes.filter(currency=USD).unique(["date", "tenor_months"], keep="last")
-        return cls(filings, latest.sort("date", "tenor_months"), settings, list(files_in(paths)))
+        latest = latest.sort("date", "tenor_months")
+        return cls(filings.on_curves(latest), latest, settings, list(files_in(paths)))
 
     @cached_property
     def sound(self) -> pl.DataFrame:

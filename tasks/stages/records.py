@@ -1,5 +1,6 @@
 """The warehouse as it stood on a date, for every stage that reads the bank's history."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -43,7 +44,10 @@ class Records:
     def filed_income(self, fx: Mapping[str, float]) -> Income | None:
         """The year's income so far, as the call report in force states it."""
         for filed in query(self.connection, "latest_filing", as_of=self.as_of).to_dicts():
-            return Income(filed["months"], *(filed[line] * fx["USD"] for line in INCOME_LINES))
+            items = dict(self.connection.table("filings").select("as_of, items").fetchall())
+            paid = json.loads(items[filed["as_of"]]).get("dividends")
+            lines = {line: filed[line] * fx["USD"] for line in INCOME_LINES}
+            return Income(filed["months"], **lines, dividends=paid and paid * fx["USD"])
         return None
 
     def loan_tape(self) -> pl.DataFrame:

@@ -12,11 +12,12 @@
 #   rate              [income for the year to date, the quarter's average balance]
 #   other_rates       tried in turn where that gives 0, or over `highest_rate_pct` (40)
 #   relative_rate     multiplies the rate, where pools share one item of income; 1 if undefined or 0
+#   at_short_rate     it earns the day's short rate, and the other pools with its `rate` the rest
 #   terms             the table of `terms` that spreads it over time; none means no maturity
 #   expected          another item that should be close to the balance; if not, the user is warned
 #   fair_value        as reported. Here a product's name stands for its fair value
 #   held_to_maturity  the part of the balance that is; `pledged_share` is a fraction of it
-source: FFIEC 031, 041 and 051, schedules RC, RC-B, RC-C, RC-E, RC-K, RC-L, RC-M, RC-N, RC-O, RC-R and RI
+source: FFIEC 031, 041 and 051, schedules RC, RC-B, RC-C, RC-E, RC-K, RC-L, RC-M, RC-N, RC-O, RC-R, RI and RI-A
 applies_from: 2018-03-31
 
 required: [RCFD2170, RCFD2948, RCFD3210, RCON2200, RCON6636, RCFDB528, RIAD4107, RIAD4073,
@@ -122,6 +123,7 @@ income:
   operating_cost: RIAD4093
   credit_losses: RIADJJ33
   tax: RIAD4302
+dividends: RIAD4460 + RIAD4470
 income_from: RIAD9106  # The date of a takeover, from which the year's income starts anew.
 
 # Each bucket is [weight, first month, last month] to maturity or repricing.

@@ -171,12 +171,13 @@ asset:
   cash_and_due_from_banks:
     balance: ACCT_730A
   # The form gives the income on cash and on all investments as one item.
-  interest_bearing_balances:
+  cash_at_other_institutions:
     <<: &invested
       rate: [ACCT_120 + ACCT_IS0005, invested_mean]
       other_rates: [&all [ACCT_115, ACCT_010_mean]]
       highest_rate_pct: 10
     balance: ACCT_730B + ACCT_AS0008
+    at_short_rate: true
     signed: true  # An account may be overdrawn.
   certificates_at_other_institutions:
     <<: *invested
@@ -360,4 +361,5 @@ remarks:
     the form gives no maturities for loans, so each kind has usual terms, which may not be yours
   ACCT_018: >-
     the form gives one figure for all dividends and one for all investment income. Dividends are
-    shared out by fixed weights, and cash and investments all earn the same rate
+    shared out by fixed weights, and cash on deposit earns the day's short rate as far as that
+    income allows

@@ -4,6 +4,7 @@ So the rates are the same in whatever order the quarters are loaded or withdrawn
 """
 
 import json
+from collections.abc import Collection
 from hashlib import sha256
 from typing import Any
 
@@ -46,7 +47,7 @@ def filing_entry(
 
 
 def keep_filing(connection: DuckDBPyConnection, load: Load, report: CallReport) -> None:
-    """Stores a load's items and income. A workspace is one institution's."""
+    """Stores a load's income, items and dividends. A workspace is one institution's."""
     summary = report.filings.summary
     for form, number in _held(connection) - {(report.form, summary["institution"][0])}:
         raise InputError(
@@ -55,6 +56,7 @@ def keep_filing(connection: DuckDBPyConnection, load: Load, report: CallReport) 
         )
     for filed, row in zip(report.filed.sort("as_of").to_dicts(), summary.to_dicts(), strict=True):
         items = {code: x for code, x in filed.items() if code not in FILED and x is not None}
+        items["dividends"] = row["dividends"]
         stated = [row[name] for name in ("institution", "name", "as_of", "months", *INCOME_LINES)]
         values = [load.load_id, report.form, *stated, json.dumps(items), filed["line"], False]
         connection.table("stored.filings").insert(values)
@@ -67,7 +69,7 @@ def finish_loading(
     rows: list[dict[str, Any]],
 ) -> None:
     """Once all files are in: works out the rates, and amends the `rows` that report on each."""
-    if are_rates_stale(connection):
+    if are_rates_stale(connection, [row["kind"] for row in rows if row["result"] == "loaded"]):
         with transaction(connection):
             warnings = rate_filings(connection, settings)
         for row in rows:
@@ -94,8 +96,10 @@ def _held(connection: DuckDBPyConnection) -> set[tuple[Form, str]]:
     return set(connection.table("filings").select("form, institution").fetchall())
 
 
-def are_rates_stale(connection: DuckDBPyConnection) -> bool:
-    return bool(query(connection, "unrated_filings").item())
+def are_rates_stale(connection: DuckDBPyConnection, changed_kinds: Collection[str]) -> bool:
+    """Rates rest on the other filings, and a credit union's on the curves too."""
+    on_curves = "curves" in changed_kinds and any(form == "ncua" for form, _ in _held(connection))
+    return on_curves or bool(query(connection, "unrated_filings").item())
 
 
 def rate_filings(connection: DuckDBPyConnection, settings: Settings) -> dict[int, list[str]]:
@@ -110,7 +114,8 @@ def rate_filings(connection: DuckDBPyConnection, settings: Settings) -> dict[int
     form = stored["form"][0]
     amounts = pl.DataFrame(list(map(json.loads, stored["items"])), infer_schema_length=None)
     filed = stored.with_columns(fault=pl.lit(None, pl.String)).select(FILED.names()).hstack(amounts)
-    filings = pooled(filed, form_items(form, settings))
+    quotes = query(connection, "all_curves", currency=settings.currency or "USD")
+    filings = pooled(filed, form_items(form, settings)).on_curves(quotes)
     origins = stored.select("as_of", "load_id", "file", "line")
     _set_rates(connection, filings.pools.join(origins, on="as_of"))
     costs = filings.deposit_costs().join(origins, on="as_of").with_columns(live=True)

@@ -18,6 +18,7 @@ from tasks.inputs.ingest.snapshots import snapshot_source
 from tasks.inputs.readers.call_report import CallReport
 from tasks.inputs.readers.files import OpenFile, repeated_ids
 from tasks.inputs.readers.grid import Notes, ahead
+from tasks.inputs.readers.names import tenor_months
 from tasks.inputs.readers.sources import place
 from tasks.inputs.readers.validation import Batch, amount
 from tasks.store.loads import Load, end_load, on_kind, snapshot_dates
@@ -195,6 +196,8 @@ def _note_changed_headings(
         return
     before = json.loads(alike[-1].headings)
     changes = {"new": set(headings) - set(before), "gone": set(before) - set(headings)}
+    if load.kind == "curves":  # Publishers add and drop tenors, and each heading names its own.
+        changes = {how: {x for x in names if not tenor_months(x)} for how, names in changes.items()}
     listed = [f"{how}: {', '.join(sorted(names))}" for how, names in changes.items() if any(names)]
     if listed:
         message = (

@@ -21,7 +21,7 @@ def withdraw_load(workspace: Workspace, which: str | int, reason: str | None = N
         load = _find(workspace, loads, str(which))
         others = [other for other in loads if other.status == "live" and other is not load]
         remove(connection, load, others, reason=reason)
-        if filings.are_rates_stale(connection):
+        if filings.are_rates_stale(connection, [load.kind]):
             filings.rate_filings(connection, load_settings(workspace))
     return load
 

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from almanac.book.rates import cash_and_investment_rates
 from almanac.dates import DAYS_A_YEAR
-from schemas.call_report import Pool, Ratio
+from schemas.call_report import CallReportItems, Pool, Ratio
+from tasks.inputs.readers.filings.forms import KEY
 from tasks.inputs.readers.filings.sheet import Sheet, only
 
+c = pl.col
+_STALE_CURVE = "31d"
 _WIDEST_JUMP_PCT = 2
 """A quarter's yield on assets lies within so many points of the year's, unless it is restated."""
 _LEAST_AVERAGE_SHARE = 0.05
@@ -110,3 +114,30 @@ def pool_rates(
     remedy = f". Set products.{product}.rate_pct."
     sheet.note((balance > 0) & found.is_null(), "warning", unusable + remedy)
     return found, is_quarterly
+
+
+def with_short_rates(
+    pools: pl.DataFrame, items: CallReportItems, quotes: pl.DataFrame
+) -> pl.DataFrame:
+    """Reprices each pool that is `at_short_rate`, and those that share its item of income.
+
+    `quotes` are curves. A filing with none of the month up to its date keeps one rate for all.
+    """
+    shortest = quotes.filter(currency="USD").sort("date", "tenor_months", "rate_pct")
+    short = shortest.unique("date", keep="first", maintain_order=True)
+    days = pools.select(c.as_of.unique().sort()).join_asof(
+        short.select(as_of="date", short_pct="rate_pct"), on="as_of", tolerance=_STALE_CURVE
+    )
+    short_pct = c.as_of.replace_strict(days["as_of"], days["short_pct"], return_dtype=pl.Float64)
+    for item in dict.fromkeys(pool.rate for pool in items.asset.values() if pool.at_short_rate):
+        sharing = {name: pool for name, pool in items.asset.items() if pool.rate == item}
+        is_cash = c.product.is_in([name for name, pool in sharing.items() if pool.at_short_rate])
+        is_other = c.product.is_in(list(sharing)) & ~is_cash
+        held = pools.with_columns(
+            cash=(c.balance * is_cash).sum().over(KEY),
+            others=(c.balance * is_other).sum().over(KEY),
+        )
+        cash_pct, other_pct = cash_and_investment_rates(c.rate_pct, short_pct, c.cash, c.others)
+        split = pl.when(is_cash).then(cash_pct).when(is_other).then(other_pct).otherwise(c.rate_pct)
+        pools = held.with_columns(rate_pct=split.round(4)).drop("cash", "others")
+    return pools

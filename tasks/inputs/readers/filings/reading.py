@@ -2,7 +2,7 @@
 
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -18,7 +18,7 @@ from tasks.inputs.readers.filings.contracts import bucket_weights, contracts_of
 from tasks.inputs.readers.filings.downloads import bulk_form, one_a_quarter
 from tasks.inputs.readers.filings.forms import KEY, Form, form_items, wanted_codes
 from tasks.inputs.readers.filings.pools import pools_of
-from tasks.inputs.readers.filings.rates import Period
+from tasks.inputs.readers.filings.rates import Period, with_short_rates
 from tasks.inputs.readers.filings.sdf import is_sdf, read_sdf
 from tasks.inputs.readers.filings.sheet import FINDINGS, Sheet, only
 from tasks.inputs.readers.grid import Notes
@@ -45,6 +45,10 @@ class Filings:
     def positions(self, where: pl.Expr | bool = True) -> pl.DataFrame:
         """The pools, or those `where` chooses, as contracts that add up to the reported assets."""
         return contracts_of(self.pools.filter(where), self._weights, self.items)
+
+    def on_curves(self, quotes: pl.DataFrame) -> "Filings":
+        """With the rates that rest on the day's short rate, given every curve's quotes."""
+        return replace(self, pools=with_short_rates(self.pools, self.items, quotes))
 
     def deposit_costs(self) -> pl.DataFrame:
         """`index_rates` rows, named as products: each quarter's cost of deposits with no maturity.
@@ -126,6 +130,7 @@ def _totals(sheet: Sheet, period: Period) -> pl.DataFrame:
         "assets": items.assets,
         "capital": "tier1_capital" if "tier1_capital" in items.equity else "equity",
         "uninsured_deposits": items.amounts.get("uninsured_deposits", "NULL"),
+        "dividends": items.dividends or "NULL",
         **income,
     }
     dollars = {name: sheet[amount] * items.dollars for name, amount in amounts.items()}

@@ -76,6 +76,12 @@ def test_changed_headings_are_reported(bank):
     assert "(new: Team; gone: Desk)" in loaded["message"]
 
 
+def test_a_curve_may_gain_and_lose_tenors(bank):
+    bank.load("par_2024.csv", "Date,1 Mo,2 Mo,1 Yr,10 Yr\n2024-12-31,4.4,4.39,4.16,4.58\n")
+    later = "Date,1 Mo,1.5 Month,1 Yr,10 Yr\n2025-12-31,3.74,3.75,3.48,4.18\n"
+    assert "headings" not in (bank.load("par_2025.csv", later)["message"] or "")
+
+
 def test_another_book_does_not_overwrite_a_snapshot_unasked(bank):
     bank.load("book_2025-06-30.csv", BOOK.format("N1"))
     with pytest.raises(InputError, match=r"1 row of 5\.00"):

@@ -107,7 +107,7 @@ def test_reported_fair_values_do_not_shape_the_securities(read):
     ("text", "message"),
     [
         (TEXT[: TEXT.index("20240630;0;RIAD4435")], "lacks RIAD4107"),
-        (TEXT + "20240630;0;RCON5369;12", "line 105: the item is cut short"),
+        (TEXT + "20240630;0;RCON5369;12", "line 107: the item is cut short"),
         (TEXT.replace("RCON2170;600000", "RCON2170;610000"), "line 8: assets are 610,000"),
         (TEXT.replace("RCON0081;9000", "RCON0081;9,000"), 'line 2, column "Value"'),
         (TEXT.replace("RCONJ474;30000", "RCONJ474;930000"), "contradict"),

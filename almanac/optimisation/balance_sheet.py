@@ -18,7 +18,7 @@ __all__ = ["BalanceSheet", "Line"]
 
 @dataclass(frozen=True)
 class Line:
-    """Fixed where `lower` equals `upper`. With no term, its value does not move with rates."""
+    """Fixed where `lower` equals `upper`. Its value moves with rates until it reprices."""
 
     name: str
     side: Literal["asset", "liability", "equity"]
@@ -28,6 +28,20 @@ class Line:
     rate_pct: float = 0.0
     term_months: int = 0
     expected_loss_pct: float = 0.0
+    reprices_in_months: int | None = None
+    """When its rate is next set. Default: at the end of its term."""
+    shift_bp: float | None = None
+    """The move that a rate view expects in its own yield. Default: the view's."""
+
+    @property
+    def fixed_months(self) -> int:
+        """For which its rate is fixed."""
+        return self.term_months if self.reprices_in_months is None else self.reprices_in_months
+
+    def is_rate_sensitive(self, within_months: int) -> bool:
+        """A line with no interest, no term and no date of repricing never is, nor is equity."""
+        has_rate = bool(self.rate_pct or self.term_months) or self.reprices_in_months is not None
+        return self.side != "equity" and has_rate and self.fixed_months <= within_months
 
 
 @dataclass(frozen=True)
@@ -76,7 +90,10 @@ class BalanceSheet:
         return Measure([self._figure(lambda line: factors.get(line.name, 0.0))])
 
     def ratios(self) -> dict[str, Measure]:
-        return ratio_measures(self.total, self._current, constant(self.capital, len(self.lines)))
+        ratios = ratio_measures(self.total, self._current, constant(self.capital, len(self.lines)))
+        sensitive = self._figure(lambda line: line.is_rate_sensitive(self.current_within_months))
+        gap = Measure([sensitive * self.total("asset")], [sensitive * self.total("liability")])
+        return ratios | {"repricing_gap_ratio": gap}
 
     def duration_gap(self) -> Measure:
         """|D_A - (L / A) D_L|, in years."""
@@ -89,8 +106,11 @@ class BalanceSheet:
         return Measure([gap, -gap], [per])
 
     def rate_view(self, shift_bp: float) -> Measure:
-        """shift × (Σ D·liabilities - Σ D·assets): the gain in value if the view comes true."""
-        return Measure([-shift_bp / 1e4 * self._net(self._months / 12)])
+        """Σ shift·D·liabilities - Σ shift·D·assets: the gain in value if the view comes true.
+
+        `shift_bp` is for the lines that have none of their own.
+        """
+        return Measure([-self._shifts_bp(shift_bp) / 1e4 * self._net(self._months / 12)])
 
     def worst_eve(self, shifts_bp: Callable[[np.ndarray], np.ndarray]) -> Measure:
         """The worst loss of value, or zero. `shifts_bp(years)` has one row for each shock."""
@@ -98,9 +118,19 @@ class BalanceSheet:
         losses = [self._net(-np.expm1(-shift / 1e4 * years)) for shift in shifts_bp(years)]
         return Measure([*losses, constant(0.0, len(self.lines))])
 
-    def convexity_gap(self) -> Measure:
-        """Σ C·assets - Σ C·liabilities, with C = Σ (t² + t) PV / Σ PV and t in months."""
-        return Measure([self._net(self._months**2 + self._months)])
+    def convexity_gap(self, shift_bp: float | None = None) -> Measure:
+        """Σ C·assets - Σ C·liabilities, with C = Σ (t² + t) PV / Σ PV and t in months.
+
+        Given a rate view's `shift_bp`, each line counts by (its shift / the largest shift)².
+        """
+        gap = self._net(self._months**2 + self._months)
+        if shift_bp is None:
+            return Measure([gap])
+        squares = self._shifts_bp(shift_bp) ** 2
+        return Measure([gap * squares / (squares.max() or 1)])
+
+    def _shifts_bp(self, usual_bp: float) -> Linear:
+        return self._figure(lambda line: usual_bp if line.shift_bp is None else line.shift_bp)
 
     def _current(self, side: str) -> Linear:
         def is_current(line: Line) -> bool:
@@ -114,13 +144,13 @@ class BalanceSheet:
 
     @cached_property
     def _months(self) -> np.ndarray:
-        return np.arange(1, max(line.term_months for line in self.lines) + 1)
+        return np.arange(1, max(line.fixed_months for line in self.lines) + 1)
 
     @cached_property
     def _present_values(self) -> np.ndarray:
         """Of one unit of each line's payments, by month: liabilities negative, equity nil."""
         rate = self._figure(lambda line: line.rate_pct / 1200)[:, None]
-        term = self._figure(lambda line: line.term_months)[:, None]
+        term = self._figure(lambda line: line.fixed_months)[:, None]
         payments = rate * (self._months <= term) + (self._months == term)
         sign = self.total("asset") - self.total("liability")
         return sign[:, None] * payments / (1 + rate) ** self._months

@@ -28,6 +28,10 @@ class ProblemLine(Strict):
     rate_pct: float = Field(0.0, ge=-20, le=1000)
     term_months: int = Field(0, ge=0, le=1200)
     expected_loss_pct: float = Field(0.0, ge=0, le=100)
+    reprices_in_months: int | None = Field(None, ge=0, le=1200)
+    """When its rate is next set. Default: at the end of its term."""
+    shift_bp: float | None = Field(None, ge=-10_000, le=10_000)
+    """The move that `rate_view` expects in its own yield. Default: that under `risk`."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -44,18 +48,25 @@ class ProblemLine(Strict):
             raise ValueError("Return is measured on capital, so give this line a fixed amount")
         if self.expected_loss_pct and self.side != "asset":
             raise ValueError("Only an asset has an expected_loss_pct. Remove it")
+        if self.side == "equity" and (self.reprices_in_months, self.shift_bp) != (None, None):
+            raise ValueError("Equity has no rate risk. Remove reprices_in_months and shift_bp")
+        if 0 < self.term_months < (self.reprices_in_months or 0):
+            raise ValueError(
+                f"It is repaid in {self.term_months} months, before it reprices. "
+                "Lower reprices_in_months, or remove it for a fixed rate"
+            )
         return self
+
+    @property
+    def has_duration(self) -> bool:
+        months = self.term_months if self.reprices_in_months is None else self.reprices_in_months
+        return self.side != "equity" and months > 0
 
 
 class Risk(Strict):
     measure: Literal["duration_gap", "rate_view", "worst_eve"]
     shift_bp: float | None = Field(None, ge=-10_000, le=10_000)
-
-    @model_validator(mode="after")
-    def _view_has_a_shift(self) -> Self:
-        if self.measure == "rate_view" and not self.shift_bp:
-            raise ValueError("rate_view needs shift_bp, the move in rates that you expect")
-        return self
+    """The move that `rate_view` expects in the yield of each line that has none of its own."""
 
 
 class OwnLimit(Range):
@@ -88,6 +99,22 @@ class BalanceSheetProblem(Strict):
             raise ValueError("Return is measured on capital. Add an equity line of class capital")
         _refuse_repeats([line.name for line in lines])
         return lines
+
+    @field_validator("risk")
+    @classmethod
+    def _view_has_shifts(cls, risk: Risk | None, info: ValidationInfo) -> Risk | None:
+        if risk is None or risk.measure != "rate_view" or "lines" not in info.data:
+            return risk
+        lines = info.data["lines"]
+        if not risk.shift_bp and not any(line.shift_bp for line in lines):
+            raise ValueError("rate_view needs shift_bp, the move in rates that you expect")
+        lacking = [line.name for line in lines if line.has_duration and line.shift_bp is None]
+        if lacking and risk.shift_bp is None:
+            raise ValueError(
+                f"rate_view has no move for {', '.join(lacking)}. Give each a shift_bp, or give "
+                "one here for all the lines that have none; it may be 0"
+            )
+        return risk
 
     @field_validator("constraints")
     @classmethod

@@ -20,6 +20,9 @@ from schemas.run import Run
 from tasks.stages.proposals.outcome import describe
 from tasks.store.config import read_model
 
+_ON_CURRENT = ("current", "working", "repricing")
+"""Words in the names of the ratios that read `current_within_months`."""
+
 
 def optimise_file(
     run: Run, path: Path, method: Method | None = None, return_weight: float | None = None
@@ -62,7 +65,8 @@ def _line(line: ProblemLine) -> Line:
     if line.amount is not None:
         lower = upper = line.amount
     terms = (line.rate_pct, line.term_months, line.expected_loss_pct)
-    return Line(line.name, line.side, line.line_class, lower, upper, *terms)
+    repricing = (line.reprices_in_months, line.shift_bp)
+    return Line(line.name, line.side, line.line_class, lower, upper, *terms, *repricing)
 
 
 def _allocation(
@@ -73,12 +77,19 @@ def _allocation(
         bounds += bounds_of(name, ratios[name], limit)
     for own in problem.constraints:
         bounds += bounds_of(own.name, sheet.combination(own.terms), own, "amount")
+    view_bp = _view_bp(problem)
     if problem.convexity_gap_non_negative:
-        bounds.append(Bound("convexity_gap", sheet.convexity_gap(), "min", 0.0))
-    if risk and problem.risk and problem.risk.measure == "rate_view":
+        bounds.append(Bound("convexity_gap", sheet.convexity_gap(view_bp), "min", 0.0))
+    if risk and view_bp is not None:
         bounds.append(Bound("rate_view", risk, "min", 0.0, unit="amount"))
     other = problem.other_income - problem.operating_cost - problem.expected_credit_loss
     return sheet.allocation(risk, bounds, other)
+
+
+def _view_bp(problem: BalanceSheetProblem) -> float | None:
+    """The shift of the lines with none of their own. None unless the risk is a rate view."""
+    risk = problem.risk
+    return (risk.shift_bp or 0.0) if risk and risk.measure == "rate_view" else None
 
 
 def _risk(
@@ -88,8 +99,8 @@ def _risk(
         return None
     if problem.risk.measure == "duration_gap":
         return sheet.duration_gap()
-    if problem.risk.measure == "rate_view":
-        return sheet.rate_view(problem.risk.shift_bp or 0.0)
+    if (view_bp := _view_bp(problem)) is not None:
+        return sheet.rate_view(view_bp)
     return sheet.worst_eve(lambda years: np.array([shock.shift_bp(years) for shock in shocks()]))
 
 
@@ -102,10 +113,13 @@ def _note_defaults(problem: BalanceSheetProblem, notes: Notes) -> None:
         notes.assume(
             "other_income_and_costs", "0", f"The problem file has no {' or '.join(missing)}."
         )
-    on_current = [name for name in problem.limits if "current" in name or "working" in name]
+    on_current = any(word in name for name in problem.limits for word in _ON_CURRENT)
     if on_current and "current_within_months" not in given:
         months = f"{problem.current_within_months} months"
         notes.assume("current_within_months", months, "The problem file has none.")
+    if _view_bp(problem) is None and any(line.shift_bp for line in problem.lines):
+        message = "The lines' shift_bp are not used. Set risk.measure to rate_view, or remove them."
+        notes.warn("unused_shifts", message)
     if 0 < max(abs(line.rate_pct) for line in problem.lines) < 0.25:
         message = "Every rate_pct is under 0.25. They are read as percentages: write 5.5 for 5.5%."
         notes.warn("rates_look_like_fractions", message)

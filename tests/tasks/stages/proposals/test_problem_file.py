@@ -5,8 +5,10 @@ from datetime import date
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pytest
 import yaml
+from scipy.optimize import linprog
 
 from almanac.errors import InputError
 from almanac.optimisation import METHODS
@@ -147,6 +149,102 @@ def test_return_alone_under_a_limit_of_the_users_own(solve):
     assert (
         "at its maximum of 10.0. Easing it by 0.10 would add about 0.67 bp" in twice["explanation"]
     )
+
+
+def duration_years(rate_pct, months):
+    """Of a par bond that pays monthly, in closed form."""
+    rate = rate_pct / 1200
+    return (1 + rate) / rate * (1 - (1 + rate) ** -months) / 12
+
+
+def test_each_line_takes_its_own_shift_until_it_reprices(solve):
+    problem = small_bank(risk={"measure": "rate_view", "shift_bp": -50})
+    own = [{"amount": 70, "shift_bp": -100, "reprices_in_months": 3}, {"amount": 30}]
+    own += [{"shift_bp": 20}, {}]
+    problem["lines"] = [x | terms for x, terms in zip(problem["lines"], own, strict=True)]
+    gain = 0.01 * 70 * duration_years(6, 3) + 0.005 * 30 * duration_years(3, 12) + 0.002 * 90 / 12
+    assert solve(problem, "max-min").tables["proposals"]["risk"].item() == pytest.approx(gain)
+
+
+def test_the_same_shift_on_every_line_gives_the_reference_result(solve):
+    problem = paper_bank() | {"risk": {"measure": "rate_view"}}
+    problem["lines"] = [
+        x | {"shift_bp": -12} if "term_months" in x else x for x in problem["lines"]
+    ]
+    row = solve(problem, "max-min").tables["proposals"].select(FIGURES).row(0)
+    assert row == pytest.approx((49.8896, 12.6110, 0.6412, 0.6412), abs=1e-4)
+
+
+def test_convexity_counts_by_the_square_of_each_shift(solve):
+    """Both lines have one payment, a month away, so assets must be four times the liabilities."""
+    lines = [
+        line("loans", "asset", "loan", rate_pct=6, term_months=1, shift_bp=-50),
+        line("deposits", "liability", "deposit", rate_pct=2, term_months=1, shift_bp=100),
+        line("checking", "liability", "deposit", amount=20),
+        line("capital", "equity", "capital", amount=10),
+    ]
+    problem = {"lines": lines, "risk": {"measure": "rate_view"}, "convexity_gap_non_negative": True}
+    amounts = solve(problem, "max-min", 1).tables["proposal_lines"]["amount"]
+    assert amounts.to_list() == pytest.approx([40, 10, 20, 10])
+
+
+@pytest.mark.parametrize(
+    ("loans", "expected"),
+    [({"term_months": 60}, 28), ({"term_months": 60, "reprices_in_months": 12}, 100)],
+)
+def test_the_repricing_gap_counts_what_reprices_within_the_horizon(solve, loans, expected):
+    """Deposits of 90 need 72 of sensitive assets, which fixed loans leave to the bonds."""
+    problem = small_bank()
+    problem["lines"][0] |= loans
+    problem["limits"]["repricing_gap_ratio"] = {"min": 0.8}
+    outcome = solve(problem)
+    assert outcome.tables["proposal_lines"]["amount"][0] == pytest.approx(expected)
+    assert "current_within_months" in [each.name for each in outcome.assumptions]
+
+
+def test_the_best_return_of_the_rate_view_example_equals_linprog(solve):
+    problem = yaml.safe_load(EXAMPLE.with_name("rate-view.yaml").read_text())
+    sign = np.array([1] * 6 + [-1] * 6)
+    rates = np.array([3.6, 3.9, 4.3, 6.1, 6.3, 0, 0, 1.4, 3.5, 3.7, 4.2, 0])
+    months = np.array([0, 24, 84, 3, 60, 0, 0, 6, 12, 36, 36, 0])
+    shifts = np.array([0, 70, 20, 100, 35, 0, 0, 30, 80, 50, 55, 0])
+    reserves, _, _, floating, fixed, _, checking, savings, short, long, _, _ = np.eye(12)
+    earning, paying = reserves + floating, savings + short
+    rows = [
+        sign * shifts * duration_years(rates.clip(1), months),
+        0.9 * paying - earning,
+        earning - 1.2 * paying,
+        floating + fixed - 0.95 * (checking + savings + short + long),
+        sign > 0,
+    ]
+    ends = [
+        (x.get("amount", x.get("min", 0)), x.get("amount", x.get("max"))) for x in problem["lines"]
+    ]
+    costs = (0.8 * floating + 0.5 * fixed - sign * rates) / 100
+    best = linprog(costs, rows, [0, 0, 0, 0, 45e6 / 0.09], [sign], [0], ends)
+    found = solve(problem, "max-min", 1).tables["proposals"]["roe_pct"].item()
+    assert found == pytest.approx(100 * (-best.fun - 9e6) / 45e6)
+
+
+def test_shifts_that_no_view_reads_get_a_warning(solve):
+    problem = small_bank()
+    problem["lines"][0]["shift_bp"] = 50
+    assert "unused_shifts" in [finding.check for finding in solve(problem).findings]
+
+
+@pytest.mark.parametrize(
+    ("place", "terms", "message"),
+    [
+        (0, {"shift_bp": 50}, "no move for bonds, deposits"),
+        (0, {"reprices_in_months": 13}, "repaid in 12 months, before it reprices"),
+        (3, {"shift_bp": 50}, "Equity has no rate risk"),
+    ],
+)
+def test_mistakes_in_repricing_are_refused(solve, place, terms, message):
+    problem = small_bank(risk={"measure": "rate_view"})
+    problem["lines"][place] |= terms
+    with pytest.raises(InputError, match=rf"problem.yaml, line \d+.*{message}"):
+        solve(problem)
 
 
 def test_conflicting_limits_are_named_and_the_advice_works(solve):

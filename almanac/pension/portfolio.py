@@ -78,6 +78,27 @@ class MatchingProblem:
         """Today, for one unit of face value."""
         return np.array([bond.price for bond in self.bonds]) / 100
 
+    @property
+    def buying_prices(self) -> np.ndarray:
+        return (1 + self.transaction_cost_bp / 10_000) * self.prices
+
+    @property
+    def selling_prices(self) -> np.ndarray:
+        return (1 - self.transaction_cost_bp / 10_000) * self.prices
+
+    @cached_property
+    def held(self) -> np.ndarray:
+        return np.array([bond.held for bond in self.bonds], dtype=float)
+
+    @property
+    def spread(self) -> float:
+        return self.borrowing_spread_bp / 10_000
+
+    @property
+    def borrowing_limits(self) -> np.ndarray:
+        """Nothing may be owed at the end."""
+        return np.append(np.full(self.years - 1, self.borrowing_limit), 0.0)
+
     @cached_property
     def payments(self) -> np.ndarray:
         """Coupons and redemptions of one unit of face value, to the last maturity or benefit."""
@@ -107,14 +128,27 @@ class MatchingProblem:
         floor = (1 - self.downside_pct / 100) * self.target_pct / 100 * self.liabilities
         return np.where(self.possibility[:, None] >= self.min_possibility, floor, -np.inf)
 
-    def project(self, holdings: np.ndarray) -> pl.DataFrame:
-        """Each scenario and year of a portfolio, lending what is over and borrowing what lacks."""
-        income = self.payments[: self.years] @ holdings
-        cash = income - self.benefits
+    def equities(self, holdings: np.ndarray) -> float:
+        """Their value today, beside these bonds."""
+        return float(self.equity_per_bond * self.prices @ holdings)
+
+    def initial_cash(self, holdings: np.ndarray) -> float:
+        """Purchases - sales + transaction costs + equities."""
+        bought, sold = np.maximum(holdings - self.held, 0), np.maximum(self.held - holdings, 0)
+        spent = self.buying_prices @ bought - self.selling_prices @ sold
+        return float(spent) + self.equities(holdings)
+
+    def cash(self, holdings: np.ndarray) -> np.ndarray:
+        """Lending less borrowing: the fund lends what is over, and borrows what lacks."""
+        cash = self.payments[: self.years] @ holdings - self.benefits
         for year in range(1, self.years):
             before = cash[:, year - 1]
-            spread = (before < 0) * self.borrowing_spread_bp / 10_000
-            cash[:, year] += before * (1 + self.rates[:, year - 1] + spread)
+            cash[:, year] += before * (1 + self.rates[:, year - 1] + (before < 0) * self.spread)
+        return cash
+
+    def project(self, holdings: np.ndarray) -> pl.DataFrame:
+        """Each scenario and year of a portfolio."""
+        income, cash = self.payments[: self.years] @ holdings, self.cash(holdings)
         assets = self.bond_values @ holdings + cash
         columns = {
             "scenario": np.array([scenario.name for scenario in self.scenarios])[:, None],

@@ -128,6 +128,58 @@ def test_least_cash_equals_linprog():
     assert Matcher(problem).least_cash().initial_cash == pytest.approx(expected)
 
 
+def whole_programme(problem):
+    """Every scenario's rows at once, over bought, sold, and lent, borrowed, surplus and shortfall.
+
+    Gives linprog's constraints, and the coefficients of cash and of mismatch.
+    """
+    count = 10 + 4 * 5 * 6
+    unit = np.eye(count + 1)
+    bought, sold, one = unit[:5], unit[5:10], unit[-1]
+    lent, borrowed, surplus, short = unit[10:-1].reshape(4, 5, 6, -1)
+    prices, held = np.array([(bond.price / 100, bond.held) for bond in problem.bonds]).T
+    holdings = np.outer(held, one) + bought - sold
+    cash = prices @ (1.002 * bought - 0.998 * sold + holdings / 9)
+    equal, at_most, mismatch = [], list(sold - np.outer(held, one)), 0 * one
+    for s, scenario in enumerate(problem.scenarios):
+        repaid, growth = 0 * one, 1 + scenario.rate_pct / 100
+        for t in range(6):
+            income = [payment(bond, t + 1) for bond in problem.bonds] @ holdings
+            net, due = lent[s, t] - borrowed[s, t], owed(scenario, t + 1) * one
+            assets = [value(bond, scenario, t + 1) for bond in problem.bonds] @ holdings + net
+            equal += [income + repaid - net - scenario.benefits[t] * one]
+            equal += [assets - due - surplus[s, t] + short[s, t]]
+            at_most += [borrowed[s, t] - 60 * (t < 5) * one]
+            at_most += [0.97 * 1.04 * due - assets] * (scenario.possibility >= 0.5)
+            repaid = growth[t] * net - 0.008 * borrowed[s, t]
+            shed = 0.008 * sum(np.prod(growth[t + 1 : u] + 0.008) for u in range(t + 1, 6))
+            apart = surplus[s, t] + short[s, t] + shed * borrowed[s, t]
+            mismatch += scenario.possibility / 2.6 / 6 * apart
+    return np.array(equal), np.array(at_most), cash, mismatch
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_decomposition_finds_the_optimum_of_the_whole_programme(seed):
+    problem = random_problem(seed)
+    equal, at_most, cash, mismatch = whole_programme(problem)
+
+    def least(aim, *more):
+        rows = np.vstack([at_most, *more])
+        found = linprog(aim[:-1], rows[:, :-1], -rows[:, -1], equal[:, :-1], -equal[:, -1])
+        return found.fun + aim[-1]
+
+    matcher = Matcher(problem)
+    assert matcher.least_cash().initial_cash == pytest.approx(least(cash))
+    assert matcher.least_mismatch().mismatch == pytest.approx(least(mismatch))
+    summed = matcher.solve("weighted-sum", 0.2)
+    best = least(0.2 * cash + 0.8 * mismatch)
+    assert 0.2 * summed.initial_cash + 0.8 * summed.mismatch == pytest.approx(best)
+    even = matcher.solve()
+    budget = np.append(cash[:-1], cash[-1] - even.initial_cash - 1e-9)
+    assert even.mismatch == pytest.approx(least(mismatch, budget))
+    assert even.cash_satisfaction == pytest.approx(even.mismatch_satisfaction)
+
+
 def test_the_downside_limit_skips_barely_possible_scenarios():
     def cash(possibility):
         flat = Scenario("flat", [0, 100], 3.0)

@@ -12,6 +12,7 @@ from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
+from tasks.runtime.beside import beside, has_room_for_two
 from tasks.runtime.dead_runs import notify_of_crash, on_call
 from tasks.runtime.graph import later_steps_follow
 from tasks.runtime.step import attempt, attempt_with_result, step
@@ -98,17 +99,24 @@ def agenda(
     trades: pl.DataFrame | None = None,
 ) -> list[Outcome]:
     """Every model of a night. A what-if passes its extra `trades`."""
+    # Alone: the advice rests on it, and fitting sets the whole process's warnings and threads.
     outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
-    return [
-        attempt("history", describe_history, run, measured.book),
-        attempt("securities", value_securities, measured),
-        attempt("liquidity", measure_liquidity, run, measured),
-        attempt("earnings", simulate_earnings, run, measured, outlook),
-        attempt("transfer_prices", price_transfers, run, measured),
-        attempt("stress", stress_bank, run, measured),
-        forecasts,
-        attempt("proposals", propose, run, measured),
-        attempt("funding", plan_funding, run, measured, outlook),
-        attempt("oprisk", assess, run),
-        attempt("changes", explain_changes, run, measured, compare_with, trades),
-    ]
+
+    def advise() -> list[Outcome]:
+        return [
+            attempt("proposals", propose, run, measured),
+            attempt("funding", plan_funding, run, measured, outlook),
+        ]
+
+    with beside(advise, has_room_for_two(run.workspace, measured.book)) as advice:
+        figures = [
+            attempt("history", describe_history, run, measured.book),
+            attempt("securities", value_securities, measured),
+            attempt("liquidity", measure_liquidity, run, measured),
+            attempt("earnings", simulate_earnings, run, measured, outlook),
+            attempt("transfer_prices", price_transfers, run, measured),
+            attempt("stress", stress_bank, run, measured),
+        ]
+        oprisk = attempt("oprisk", assess, run)
+        changes = attempt("changes", explain_changes, run, measured, compare_with, trades)
+    return [*figures, forecasts, *advice.result(), oprisk, changes]

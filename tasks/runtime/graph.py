@@ -27,6 +27,11 @@ def record(result: object, task_run: UUID) -> None:
             _makers[id(part)] = task_run
 
 
+def record_copies(result: object, copies: object) -> None:
+    if task_run := _makers.get(id(result)):
+        record(copies, task_run)
+
+
 def later_steps_follow(result: object) -> None:
     """Steps that are given no other's result rest on this one, through the files it left."""
     _groundwork.set({flow_run.id: _makers[id(result)]})

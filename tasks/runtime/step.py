@@ -2,8 +2,9 @@
 
 import inspect
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -68,18 +69,34 @@ def step(function: Callable[P, R], title: str = "") -> Task[P, R]:
 
 def attempt(stage: str, model: Callable[P, Outcome], *args: P.args, **kwargs: P.kwargs) -> Outcome:
     """Runs a model as a step. If it lacks data or fails, its outcome says so; the run goes on."""
-    return _attempt(stage, model, *args, **kwargs)
+    return _attempt([stage], model, *args, **kwargs)
+
+
+def attempt_together(
+    stages: Sequence[str], model: Callable[P, Sequence[Outcome]], *args: P.args, **kwargs: P.kwargs
+) -> list[Outcome]:
+    """The same, for a model with an outcome for each of `stages`. They skip or fail as one."""
+    found = _attempt(stages, model, *args, **kwargs)
+    if not isinstance(found, Outcome):
+        return list(found)
+    outcomes = [replace(found, stage=stage) for stage in stages]
+    graph.record_copies(found, outcomes)
+    return outcomes
 
 
 def attempt_with_result(
     stage: str, model: Callable[P, tuple[R, Outcome]], *args: P.args, **kwargs: P.kwargs
 ) -> tuple[R | None, Outcome]:
     """The same, for a model whose result later stages use. They get None if there is none."""
-    found = _attempt(stage, model, *args, **kwargs)
+    found = _attempt([stage], model, *args, **kwargs)
     return (None, found) if isinstance(found, Outcome) else found
 
 
-def _attempt(stage: str, model: Callable[..., R], *args: Any, **kwargs: Any) -> R | Outcome:
+def _attempt(
+    stages: Sequence[str], model: Callable[..., R], *args: Any, **kwargs: Any
+) -> R | Outcome:
+    stage, title = stages[0], " and ".join(map(stage_title, stages)).capitalize()
+
     @wraps(model)
     def run_or_skip(*args: Any, **kwargs: Any) -> R | Outcome:
         try:
@@ -87,14 +104,14 @@ def _attempt(stage: str, model: Callable[..., R], *args: Any, **kwargs: Any) -> 
         except MissingDataError as error:
             return Outcome(stage, status="skipped", message=str(error))
 
-    state = step(run_or_skip, stage_title(stage).capitalize())(*args, **kwargs, return_state=True)
+    state = step(run_or_skip, title)(*args, **kwargs, return_state=True)
     result = state.result(raise_on_failure=False)
     if not isinstance(result, Exception):
         return result
     if isinstance(result, OSError):
         raise result  # A full disk is no fault of the model, and nothing can be published on it.
     message = str(result) if isinstance(result, AlmanacError) else repr(result)
-    logger.warning("%s failed: %s", stage, message)
+    logger.warning("%s failed: %s", " and ".join(stages), message)
     failed = Outcome(stage, status="failed", message=message)
     if state.state_details.task_run_id:
         graph.record(failed, state.state_details.task_run_id)

@@ -49,6 +49,8 @@ def _describe(result: object) -> str:
             return f"Skipped: {result.message}"
         case Outcome():
             return _describe_outcome(result)
+        case tuple((Outcome(), *_)):
+            return " ".join(map(_describe, result))
         case tuple((_, Outcome() as outcome)):
             return _describe(outcome)
         case Results():

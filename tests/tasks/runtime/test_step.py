@@ -4,8 +4,8 @@ from prefect.context import TaskRunContext
 
 from almanac.errors import InputError, MissingDataError, TransientError
 from schemas.outcome import Outcome
-from tasks.runtime.graph import later_steps_follow
-from tasks.runtime.step import attempt, step
+from tasks.runtime.graph import later_steps_follow, upstream
+from tasks.runtime.step import attempt, attempt_together, step
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
@@ -71,3 +71,22 @@ def test_a_model_in_trouble_is_reported_and_the_flow_goes_on(error, status):
     outcome = flow(lambda: attempt("model", work), name="model")()
     assert (outcome.stage, outcome.status) == ("model", status)
     assert "why" in outcome.message
+
+
+@pytest.mark.parametrize(
+    ("errors", "status"),
+    [((), "done"), ((MissingDataError("why"),), "skipped"), ((KeyError("why"),), "failed")],
+)
+def test_a_model_of_two_stages_gives_each_an_outcome_from_the_one_step(errors, status):
+    work, _ = failing(*errors)
+
+    def advise():
+        work()
+        return Outcome("proposals"), Outcome("funding")
+
+    @flow
+    def night():
+        outcomes = attempt_together(("proposals", "funding"), advise)
+        return [(one.stage, one.status, len(upstream([one]))) for one in outcomes]
+
+    assert night() == [("proposals", status, 1), ("funding", status, 1)]

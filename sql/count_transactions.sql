@@ -1,0 +1,2 @@
+-- How many transactions are live, of any date.
+SELECT count(*) FROM transactions

@@ -36,11 +36,13 @@ matching:
   downside_pct: 5
   min_possibility: 0.5
 
-cover:
+cover:                          # pension-matched.yaml starts this from the matched portfolio
   fund:
     cover_pct: 98.5
     actuarial_rate_pct: 2.75
+    market_rate_pct: 3.0        # today's; cover is also shown at this rate, as it moves
   policy:
+    discount: fixed             # or market: the cover that premiums and indexation follow
     target_cover_pct: 118
     recovery_years: 15
     equity_pct: 50

@@ -1,33 +1,15 @@
 """A fund's cover ratio, year by year, under a policy for premiums, indexation and investment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from almanac.pension.economy import Paths
+from almanac.pension.fund import Accounts, Fund, Totals, Year
+from almanac.pension.matched import Ladders, MatchedPortfolio
 
 Mix = Literal["fixed", "variable"]
-
-
-@dataclass(frozen=True)
-class Fund:
-    """The fund today. Its size does not matter: every result is a ratio."""
-
-    cover_pct: float = 98.5
-    """Assets over liabilities."""
-    actuarial_rate_pct: float = 2.75
-    """The fixed rate at which liabilities are valued, and so grow."""
-    wages_pct: float = 25.0
-    """The yearly wage bill, as a share of today's liabilities."""
-    accrual_pct: float = 12.0
-    """The value of the rights earned in a year, as a share of wages."""
-    payout_pct: float = 5.5
-    """The benefits paid in a year, as a share of that year's liabilities."""
-    duration_years: float = 15.0
-    """The mean term of the liabilities. It affects real cover only."""
-    expected_indexation_pct: float = 2.0
-    """The yearly indexation that real cover allows for."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +38,8 @@ class Policy:
     """Equities in the variable mix up to `low_cover_pct`."""
     low_cover_pct: float = 100.0
     """The cover at which the variable mix starts to add equities."""
+    discount: Literal["fixed", "market"] = "fixed"
+    """The rate behind the cover that the board acts on: the actuarial one, or the market's."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +47,7 @@ class CoverPaths:
     """Each array is `[year, path]`, from today in row 0, and NaN once a path has ended."""
 
     nominal_cover_pct: np.ndarray
+    """With the liabilities at the fixed actuarial rate."""
     real_cover_pct: np.ndarray
     """Cover if no indexation had been missed, and the expected indexation were promised."""
     premium_pct: np.ndarray
@@ -70,7 +55,9 @@ class CoverPaths:
     benefit_cut_pct: np.ndarray
     """How far rights have fallen behind full indexation."""
     years_below_target: np.ndarray
-    """Years since cover fell below the target, counting the first as 1; else 0."""
+    """Years since the board's cover fell below the target, counting the first as 1; else 0."""
+    market_cover_pct: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    """With the liabilities at that year's market rate."""
 
     def recovered_pct(self) -> np.ndarray:
         """The share of paths that have reached the target by each year.
@@ -84,32 +71,57 @@ class CoverPaths:
         return 100 * (1 - np.cumprod(1 - chance))
 
 
-def simulate_cover(fund: Fund, policy: Policy, paths: Paths, mix: Mix = "fixed") -> CoverPaths:
-    """Run the fund along every path. Premiums and benefits are paid at the start of each year."""
+def simulate_cover(
+    fund: Fund,
+    policy: Policy,
+    paths: Paths,
+    mix: Mix = "fixed",
+    start: MatchedPortfolio | None = None,
+) -> CoverPaths:
+    """Run the fund along every path.
+
+    A `start` takes the place of the fund's cover, payout and duration, and of the paths' bond
+    returns. With no accrual it is followed until the year before its last benefit.
+    """
     years, count = paths.equity_return.shape
     index_growth = paths.wage_growth if policy.indexation == "wages" else paths.inflation
-    real_factor = (1 + fund.expected_indexation_pct / 100) ** fund.duration_years
-    assets, wages = np.full(count, fund.cover_pct), np.full(count, fund.wages_pct)
-    liabilities = fully_indexed = np.full(count, 100.0)
-    years_below = np.zeros(count)
-    results = np.empty((5, years + 1, count))
+    fixed_rate = fund.actuarial_rate_pct / 100
+    real_rate = (1 + fixed_rate) / (1 + fund.expected_indexation_pct / 100) - 1
+    today = fixed_rate if fund.market_rate_pct is None else fund.market_rate_pct / 100
+    rates = paths.market_rates(today, fund.reversion_pct)
+    accounts: Accounts = Ladders(fund, start, rates[0]) if start else Totals(fund, count)
+    if start and not fund.accrual_pct:
+        years = min(years, start.last_year - 1)
+    wages, years_below = np.full(count, fund.wages_pct), np.zeros(count)
+    results = np.empty((6, years + 1, count))
     for year in range(years + 1):
+        assets = accounts.assets
+        at_fixed, at_market = accounts.liabilities(fixed_rate), accounts.liabilities(rates[year])
+        liabilities = at_market if policy.discount == "market" else at_fixed
         cover_pct = 100 * assets / liabilities
         years_below = np.where(cover_pct < policy.target_cover_pct, years_below + 1, 0 * cover_pct)
         premium_pct = _premium_pct(policy, cover_pct, years_below, liabilities / wages)
-        real_pct = 100 * assets / (fully_indexed * real_factor)
-        cut_pct = 100 * (1 - liabilities / fully_indexed)
-        results[:, year] = cover_pct, real_pct, premium_pct, cut_pct, years_below
+        nominal_pct, market_pct = 100 * assets / at_fixed, 100 * assets / at_market
+        real_pct = 100 * assets / accounts.fully_indexed(real_rate)
+        cut_pct = 100 * (1 - at_fixed / accounts.fully_indexed(fixed_rate))
+        results[:, year] = nominal_pct, real_pct, premium_pct, cut_pct, years_below, market_pct
         if year == years:
             break
-        equity = _equity_pct(policy, cover_pct, mix) / 100
-        growth = 1 + equity * paths.equity_return[year] + (1 - equity) * paths.bond_return[year]
-        net_inflow = (premium_pct * wages - fund.payout_pct * liabilities) / 100
-        assets = np.maximum(assets + net_inflow, 0) * growth
         full = np.maximum(index_growth[year], 0)
         granted = np.interp(cover_pct, (policy.minimum_cover_pct, policy.target_cover_pct), (0, 1))
-        liabilities = _a_year_on(fund, liabilities, wages) * (1 + granted * full)
-        fully_indexed = _a_year_on(fund, fully_indexed, wages) * (1 + full)
+        accounts.advance(
+            Year(
+                premiums=premium_pct / 100 * wages,
+                accrual=fund.accrual_pct / 100 * wages,
+                equity_share=_equity_pct(policy, cover_pct, mix) / 100,
+                indexation=granted * full,
+                full_indexation=full,
+                equity_return=paths.equity_return[year],
+                bond_return=paths.bond_return[year],
+                opening_rate=rates[year],
+                closing_rate=rates[year + 1],
+            )
+        )
         wages = wages * (1 + paths.wage_growth[year])
     return CoverPaths(*results)
 
@@ -129,8 +141,3 @@ def _equity_pct(policy: Policy, cover_pct: np.ndarray, mix: Mix) -> np.ndarray:
     low_pct = policy.low_equity_pct if mix == "variable" else policy.equity_pct
     covers = (policy.low_cover_pct, policy.target_cover_pct)
     return np.interp(cover_pct, covers, (low_pct, policy.equity_pct))
-
-
-def _a_year_on(fund: Fund, liabilities: np.ndarray, wages: np.ndarray) -> np.ndarray:
-    rights = liabilities * (1 - fund.payout_pct / 100) + wages * fund.accrual_pct / 100
-    return rights * (1 + fund.actuarial_rate_pct / 100)

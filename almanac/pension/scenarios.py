@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from almanac.pension.economy import History
+from almanac.pension.economy import History, reverting
 
 Yearly = float | Sequence[float] | np.ndarray
 """One value for all years, or a value for each."""
@@ -43,9 +43,7 @@ def scenarios_from_history(
     bonds, and up in the best third.
     """
     drawn = np.random.default_rng(seed).integers(len(history), size=(count, len(benefits)))
-    moves_pct = 100 * (history.rate_change - history.rate_change.mean())[drawn]
-    for year in range(1, len(benefits)):
-        moves_pct[:, year] += (1 - reversion_pct / 100) * moves_pct[:, year - 1]
+    moves_pct = reverting(100 * history.rate_surprise[drawn.T], reversion_pct).T
     surprises = indexed_pct / 100 * (history.inflation - history.inflation.mean())[drawn]
     index = np.cumprod(np.column_stack([np.ones(count), 1 + surprises[:, :-1]]), axis=1)
     worst, best = np.quantile(history.bond_return, [1 / 3, 2 / 3])

@@ -8,14 +8,17 @@ import polars as pl
 from almanac.pension.cover import CoverPaths, Policy
 
 PERCENTILES = (2.5, 5.0, 25.0, 50.0, 75.0, 95.0, 97.5)
-_MEASURES = ("nominal_cover_pct", "real_cover_pct", "premium_pct", "benefit_cut_pct")
+_MEASURES = (
+    *("nominal_cover_pct", "real_cover_pct", "premium_pct", "benefit_cut_pct"),
+    "market_cover_pct",
+)
 
 
 def cover_summary(result: CoverPaths, policy: Policy) -> dict[str, Any]:
     """Over every year of every path. Today's cover is left out, and so is the last premium."""
     lived = ~np.isnan(result.nominal_cover_pct[1:])
     cover_pct, premium_pct = result.nominal_cover_pct[1:][lived], result.premium_pct[:-1][lived]
-    recovered_pct = result.recovered_pct()
+    market_pct, recovered_pct = result.market_cover_pct[1:][lived], result.recovered_pct()
 
     def years_until(share_pct: float) -> int | None:
         return next((int(y) for y in np.flatnonzero(recovered_pct >= share_pct - 1e-9)), None)
@@ -31,6 +34,9 @@ def cover_summary(result: CoverPaths, policy: Policy) -> dict[str, Any]:
         "recovered_in_plan_pct": float(recovered_pct[policy.recovery_years]) if seen_out else None,
         "median_recovery_years": years_until(50),
         "slow_recovery_years": years_until(90),
+        "mean_market_cover_pct": float(market_pct.mean()),
+        "low_market_cover_pct": float(np.percentile(market_pct, 2.5)),
+        "market_below_minimum_pct": 100 * float(np.mean(market_pct < policy.minimum_cover_pct)),
     }
 
 
@@ -53,6 +59,7 @@ def cover_rules(result: CoverPaths, policy: Policy, keys: dict[str, str]) -> pl.
         "below_minimum_pct": result.nominal_cover_pct < policy.minimum_cover_pct,
         "below_target_pct": result.years_below_target > 0,
         "plan_overdue_pct": result.years_below_target > policy.recovery_years,
+        "market_below_minimum_pct": result.market_cover_pct < policy.minimum_cover_pct,
     }
     shares = {
         name: 100 * each.sum(axis=1) / years["paths"].to_numpy() for name, each in missed.items()

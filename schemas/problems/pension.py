@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, model_validator
 
-from almanac.pension.cover import Fund, Policy
+from almanac.pension.cover import Policy
+from almanac.pension.fund import Fund
 from almanac.settings.base import Strict
 from almanac.settings.optimisation import Method
 
@@ -20,6 +21,9 @@ Change = Annotated[float, Field(gt=-100, le=1000)]
 Share = Annotated[float, Field(ge=0, le=100)]
 Yearly = Annotated[tuple[Change, ...], BeforeValidator(_as_list), Field(min_length=1)]
 """Percentages for years 1, 2, ... The last one goes on, so one number serves for all years."""
+
+SET_BY_MATCHING = ("cover_pct", "payout_pct", "duration_years", "market_rate_pct")
+"""The keys of `cover.fund` that a start from the matched portfolio has no use for."""
 
 
 class HistoryColumns(Strict):
@@ -119,6 +123,9 @@ class FundEntry(Strict):
     payout_pct: float = Field(Fund.payout_pct, ge=0, lt=100)
     duration_years: float = Field(Fund.duration_years, ge=0, le=100)
     expected_indexation_pct: Share = Fund.expected_indexation_pct
+    market_rate_pct: Change | None = None
+    """Default: that of `matching`, or else the actuarial rate."""
+    reversion_pct: Share = Fund.reversion_pct
 
 
 class PolicyEntry(Strict):
@@ -135,6 +142,7 @@ class PolicyEntry(Strict):
     equity_pct: Share = Policy.equity_pct
     low_equity_pct: Share = Policy.low_equity_pct
     low_cover_pct: NonNegativeFloat = Policy.low_cover_pct
+    discount: Literal["fixed", "market"] = Policy.discount
 
     @model_validator(mode="after")
     def _levels_are_in_order(self) -> Self:
@@ -165,9 +173,14 @@ class Economy(Strict):
     inflation: Moments = Moments(mean_pct=2, volatility_pct=1.5)
     equity_bond_correlation: float = Field(0.1, ge=-1, le=1)
     wage_inflation_correlation: float = Field(0.7, ge=-1, le=1)
+    rate_volatility_bp: float = Field(80, ge=0, le=1000)
+    """Of a year's move in the long rate."""
+    rate_bond_correlation: float = Field(-0.9, ge=-1, le=1)
 
 
 class Cover(Strict):
+    start: Literal["fund", "matched"] = "fund"
+    """From the ratios under `fund`, or from the benefits and the portfolio of `matching`."""
     fund: FundEntry = FundEntry()
     policy: PolicyEntry = PolicyEntry()
     economy: Economy | None = None
@@ -175,6 +188,16 @@ class Cover(Strict):
     paths: int = Field(1000, ge=1, le=200_000)
     years: int = Field(30, ge=1, le=100)
     seed: int = Field(1, ge=0)
+
+    @model_validator(mode="after")
+    def _has_one_start(self) -> Self:
+        given = [key for key in SET_BY_MATCHING if key in self.fund.model_fields_set]
+        if self.start == "matched" and given:
+            raise ValueError(
+                f"The matched portfolio sets {', '.join(given)}. Remove that from fund, or "
+                "remove start"
+            )
+        return self
 
 
 class PensionProblem(Strict):
@@ -188,4 +211,6 @@ class PensionProblem(Strict):
     def _has_something_to_do(self) -> Self:
         if self.matching is None and self.cover is None:
             raise ValueError("Add a `matching` section, a `cover` section (`cover: {}`), or both")
+        if self.cover and self.cover.start == "matched" and self.matching is None:
+            raise ValueError("cover.start is matched. Add a `matching` section")
         return self

@@ -64,6 +64,11 @@ class CoverSummary(_Simulated, key="simulation mix"):
     recovered_in_plan_pct: float = pa.Field(nullable=True)
     median_recovery_years: int = pa.Field(nullable=True)
     slow_recovery_years: int = pa.Field(nullable=True)
+    mean_market_cover_pct: float
+    low_market_cover_pct: float
+    market_below_minimum_pct: float
+    start: str = pa.Field(isin=["fund", "matched"])
+    discount: str = pa.Field(isin=["fixed", "market"])
 
 
 class CoverPercentiles(_Simulated, key="simulation mix year percentile"):
@@ -74,6 +79,7 @@ class CoverPercentiles(_Simulated, key="simulation mix year percentile"):
     real_cover_pct: float
     premium_pct: float
     benefit_cut_pct: float
+    market_cover_pct: float
 
 
 class CoverRules(_Simulated, key="simulation mix year"):
@@ -85,3 +91,4 @@ class CoverRules(_Simulated, key="simulation mix year"):
     below_target_pct: float
     plan_overdue_pct: float
     recovered_pct: float
+    market_below_minimum_pct: float

@@ -13,3 +13,4 @@ def test_the_example_runs_on_chosen_years_and_draws_its_fans(cli, tmp_path):
     text = report.read_text(encoding="utf-8")
     assert "Nominal cover, variable mix" in text
     assert "Bonds to trade" in text
+    assert "Cover at the market rate, fixed mix" in text

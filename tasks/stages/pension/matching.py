@@ -12,6 +12,7 @@ from almanac.pension import (
     Bond,
     History,
     Match,
+    MatchedPortfolio,
     Matcher,
     MatchingProblem,
     Scenario,
@@ -30,7 +31,9 @@ _DIRECTION = {"down": -1, "flat": 0, "up": 1}
 logger = logging.getLogger(__name__)
 
 
-def match(section: Matching, history: History | None, method: Method | None) -> Outcome:
+def match(
+    section: Matching, history: History | None, method: Method | None
+) -> tuple[MatchedPortfolio, Outcome]:
     method = method or section.method
     problem = MatchingProblem(
         [_bond(entry, section.rate_pct) for entry in section.bonds],
@@ -50,7 +53,9 @@ def match(section: Matching, history: History | None, method: Method | None) -> 
     notes = Notes()
     _note_assumptions(section, notes)
     _note_findings(problem, section.rate_pct, matcher.solver.conflict, notes)
-    return Outcome(
+    bond_income = problem.payments @ chosen.trades["holding"].to_numpy()
+    held = MatchedPortfolio(np.array(section.benefits), bond_income, chosen.equities)
+    return held, Outcome(
         "pension",
         checked(pension_matching=rows, pension_trades=chosen.trades, pension_years=chosen.years),
         headlines=(

@@ -50,12 +50,16 @@ def run_study(study: Study, method: Method | None = None) -> Outcome:
     problem, notes = study.problem, Notes()
     _note_odd_units(study, notes)
     outcome = Outcome("pension", currency=problem.currency).noting(notes)
+    portfolio = None
     try:
         if problem.matching:
-            outcome += match(problem.matching, study.history, method)
+            portfolio, matched = match(problem.matching, study.history, method)
+            outcome += matched
+        if problem.cover:
+            outcome += simulate(problem.cover, study.history, problem.matching, portfolio)
     except InputError as error:
         raise InputError(f"{study.files[0]}: {error}") from None
-    return outcome + simulate(problem.cover, study.history) if problem.cover else outcome
+    return outcome
 
 
 def _note_odd_units(study: Study, notes: Notes) -> None:
@@ -80,9 +84,9 @@ def _note_odd_units(study: Study, notes: Notes) -> None:
                 f"In {study.files[1].name}, {name} often fall by over 10% in a year. The column "
                 "must hold the level of an index, not its rate of growth.",
             )
-    if matching and matching.generate and np.abs(history.rate_change).max() < 5e-4:
+    if (cover or (matching and matching.generate)) and np.abs(history.rate_change).max() < 5e-4:
         notes.warn(
             "history_unit",
             f"In {study.files[1].name}, the long rate never moves by 5 bp in a year, so the "
-            "scenarios hold next to no rate risk. The column must be in percent.",
+            "results hold next to no rate risk. The column must be in percent.",
         )

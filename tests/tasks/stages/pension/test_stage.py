@@ -64,6 +64,19 @@ def test_the_example_trades_cash_against_mismatch(make_run):
     assert set(tables["cover_percentiles"].filter(year=0)["nominal_cover_pct"]) == {98.5}
 
 
+def test_cover_starts_from_the_matched_bonds_and_equities(study):
+    """Bonds cover the benefits exactly, and equities are a fifth of the whole."""
+    problem = {"matching": MATCHING | {"equity_pct": 20}, "cover": {"start": "matched", "paths": 9}}
+    outcome = run_study(study(problem, HISTORY))
+    today = outcome.tables["cover_percentiles"].filter(year=0).row(0, named=True)
+    at_fixed = (100 / 1.04 + 200 / 1.04**2) / (100 / 1.0275 + 200 / 1.0275**2)
+    assert today["market_cover_pct"] == pytest.approx(125)
+    assert today["nominal_cover_pct"] == pytest.approx(125 * at_fixed)
+    assumed = {each.setting: each.value for each in outcome.assumptions}
+    assert assumed["cover.policy.equity_pct"] == "20"
+    assert "cover.fund.cover_pct" not in assumed
+
+
 def test_growth_comes_from_the_year_before_whatever_the_order_of_rows(study):
     header, *rows = HISTORY.splitlines()
     history = study({"cover": {}}, "\n".join([header, *rows[::-1]]), first_year=2002).history
@@ -103,6 +116,11 @@ def test_a_bad_history_is_refused(study, old, new, message):
     ("problem", "message"),
     [
         ({"cover": {"economy": {"equity_return": {"mean_pct": 6}}}}, "volatility_pct"),
+        ({"cover": {"start": "matched"}}, "Add a `matching` section"),
+        (
+            {"matching": MATCHING, "cover": {"start": "matched", "fund": {"cover_pct": 99}}},
+            "portfolio sets cover_pct. Remove",
+        ),
         ({"name": "empty"}, "Add a `matching` section"),
         ({"cover": {"policy": {"target_cover_pct": 101}}}, r"minimum_cover_pct \(105\) is above"),
         ({"matching": MATCHING | {"scenarios": [{"name": "x", "benefits": [1]}]}}, '"x" does not'),

@@ -79,7 +79,7 @@ def applied_behaviour(
             category = terms.deposit_category or settings.deposit_category
         name = f"{product}/{product_class}" if product in by_product else product
         by_product[name] = behaviour = _capped(values, _caps(rules, category))
-        if on_call and (product_class in defaults or stated.keys() & set(_ON_CALL)):
+        if on_call and (product_class in defaults or stated.keys() & set(_ON_CALL[:2])):
             guessed = [key for key in _ON_CALL if key not in stated | estimate]
             _note_on_call(
                 product, behaviour, guessed, None if terms.deposit_category else category, notes
@@ -198,7 +198,7 @@ def _row(
         **behaviour.model_dump(include=set(_ON_CALL)),
         "core_share_pct": behaviour.core_share_pct,
         "share_capped": behaviour.core_share_pct < Behaviour(**wanted).core_share_pct,
-        "life_capped": behaviour.average_life_years < wanted["average_life_years"],
+        "life_capped": behaviour.average_life_years < Behaviour(**wanted).average_life_years,
     }
 
 

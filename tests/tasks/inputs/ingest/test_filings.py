@@ -9,7 +9,9 @@ from almanac.earnings.costs import costs_of
 from almanac.errors import InputError
 from tasks.inputs.ingest import load_files, withdraw_load
 from tasks.stages.book import build_book
+from tasks.stages.earnings import price_business
 from tasks.stages.ingest import review_loads
+from tasks.stages.rate_risk import load_context
 from tests.support.files import Loader, warnings, write
 from tests.support.filings import BANK, TEXT, bank_files, credit_union_files, sdf, unzipped, zipped
 
@@ -98,5 +100,14 @@ def test_a_credit_unions_cash_earns_the_short_rate_of_its_day(make_run, day, sho
 
     bank.load("par.csv", f"Date,1 Mo,1 Yr,10 Yr\n{day},{short_pct},4.1,4.2\n")
     assert rates() == pytest.approx(expected)
+    if day == "2025-12-31":
+        book, _ = build_book(run)
+        context, _ = load_context(run, book)
+        (cash,) = (
+            pricing
+            for key, pricing in price_business(run, book, context)[0].deposit_pricing.items()
+            if key.startswith("cash_at_other_institutions")
+        )
+        assert (cash.beta_pct, cash.opening_pct, cash.pending_pct) == (100, 0, 0)
     withdraw_load(run.workspace, "par.csv")
     assert rates() == (3, 3)

@@ -19,10 +19,10 @@ import yaml
 from scipy.optimize import least_squares
 
 from almanac.amounts import Floats
+from almanac.backtest.scores import ERRORS, error_pct
 from almanac.behaviour import peers
 from almanac.behaviour.peers import PeerTerms
 from almanac.notes import Notes
-from almanac.panel.backtest import ERRORS, error_pct
 from almanac.panel.cases import Cases
 from schemas.charts import Chart, Series
 from schemas.settings import Settings

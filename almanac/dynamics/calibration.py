@@ -12,10 +12,10 @@ from almanac.dynamics.bank import Bank, Steps, TermClass, renewing_class, steady
 from almanac.earnings.lines import Line
 from almanac.earnings.simulation import Simulation, to_the_bank
 from almanac.liquidity.products import KEY, flows, product_summary
+from almanac.market.paths import MONTH_DAYS
 from almanac.measures import Measured
 from almanac.planning import Earnings
 
-MONTH_DAYS = 365 / 12
 SHORT_YEARS = 0.25
 TERM_SHARE = 0.99
 """A class's term is when this much of it has been repaid: one stray contract must not set it."""

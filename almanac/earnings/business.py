@@ -18,7 +18,7 @@ from almanac.cashflows.terms import amortization, classify, payment_months
 from almanac.dates import add_months
 from almanac.earnings.course import Course
 from almanac.earnings.lines import Line, Shape, months_between, shape_columns, standard
-from almanac.earnings.pools import Peers, pool_business, with_stated
+from almanac.earnings.pools import BankRates, Peers, pool_business, with_stated
 from almanac.earnings.renewals import Offer, business_key
 from almanac.earnings.scenarios import scenario_paths
 from almanac.market.indices import index_name
@@ -40,6 +40,7 @@ def new_business(
     offers_pct: Mapping[str, float],
     peers: Peers,
     notes: Notes,
+    banks: BankRates | None = None,
 ) -> tuple[dict[str, dict[str, NewBusiness]], list[dict[str, Any]]]:
     """The context's `new_business`, and a table of today's rates with their sources."""
     courses = {
@@ -62,8 +63,8 @@ def new_business(
             pricing = with_stated(DepositPricing(beta_pct=own.pass_through_pct), own)
             offer = replace(offer, terms=offer.terms.model_copy(update={"pricing": pricing}))
         elif offered_pct is None and group.product in STANDARD_PRODUCTS:
-            terms = pool_business(offer, _mean(held, "rate_pct") or 0.0, own, peers)
-            offer = replace(offer, terms=terms)
+            pool_pct = banks.latest_pct(group.product) if banks else _mean(held, "rate_pct") or 0.0
+            offer = replace(offer, terms=pool_business(offer, pool_pct, own, peers))
             source = "peers" if group.product_class in ("loan", "deposit") else "default spread"
 
         found[group.product][business_key(line)] = offer.terms

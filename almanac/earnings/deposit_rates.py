@@ -12,7 +12,7 @@ from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.outlook import GROUP, Group
 from almanac.cashflows.terms import classify
 from almanac.earnings.on_call import pricing_key
-from almanac.earnings.pools import Peers, with_stated
+from almanac.earnings.pools import BankRates, Peers, with_stated
 from almanac.errors import MissingDataError
 from almanac.notes import Notes
 from almanac.settings.products import STANDARD_PRODUCTS
@@ -48,6 +48,7 @@ def deposit_pricing(
     history: History,
     peers: Peers,
     notes: Notes,
+    banks: BankRates | None = None,
 ) -> tuple[dict[str, DepositPricing], list[dict[str, Any]]]:
     """The context's `deposit_pricing`, and a table of it with the source of each."""
     held = (
@@ -75,8 +76,11 @@ def deposit_pricing(
         elif is_deposit and "deposit_pass_through_pct" in settings.model_fields_set:
             pass
         elif product in STANDARD_PRODUCTS and currency == "USD":
-            past_pct = peers.by_month(paid.with_columns(bank=0))[0] if is_deposit else None
-            pricing, source = peers.pricing(group, rate_pct or 0.0, past_pct) or pricing, "peers"
+            pool_pct, past_pct = banks.latest_pct(product) if banks else rate_pct or 0.0, None
+            if is_deposit:
+                own = paid.with_columns(bank=0)
+                past_pct = banks.past_pct(product) if banks else peers.by_month(own)[0]
+            pricing, source = peers.pricing(group, pool_pct, past_pct) or pricing, "peers"
         elif is_deposit:
             pricing, fit, note = _estimated(_monthly(history.market, currency), paid, month)
             source = "fitted" if fit else "industry"

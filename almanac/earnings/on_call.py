@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from almanac.amounts import Floats
 from almanac.behaviour.pricing import DepositPricing
@@ -54,17 +55,45 @@ def monthly_interest(
     for key, held in balances.group_by(_KEYS, maintain_order=True):
         group, (matured, stated, zero) = Group(*key[:5]), key[5:]
         course, index = courses[group.currency], index_name(group.product, stated)
-        pricing = pricing_of(group, course, matured or bool(index))
-        free = group.kind == "open" and not index and zero and pricing.zero_is_free
-        floor_pct = None if matured else course.behaviour(group).rate_floor_pct
+        free = bool(is_free(group, course, zero, index, matured))
         for rows in held.iter_slices(max(_CELLS // len(course.paths.scenarios), 1)):
             rates_pct = rows["rate_pct"].to_numpy()[None, :, None].repeat(len(course.ends) - 1, 2)
             if group.kind == "open" and not free:
-                moves_pct = course.moves_pct(course.context.index(group.currency, "", index))
-                start, *bounds = _bounds(rows, floor_pct)
-                rates_pct = np.stack(list(pricing.follow(start, moves_pct[:, None], *bounds)), -1)
+                terms = rows.select(
+                    "rate_pct",
+                    c.floor_pct.fill_null(-np.inf),
+                    pl.when(c.cap_pct != 0).then(c.cap_pct).otherwise(np.inf),
+                )
+                start, floor, cap = terms.to_numpy().T
+                rates_pct = on_call_pct(group, course, start, floor, cap, index, matured)
             interest = rows["balance"].to_numpy()[:, None] * rates_pct / 1200
             yield Line(group, free=free), rows, interest
+
+
+def is_free(
+    group: Group, course: Course, at_zero: ArrayLike, index: str = "", matured: bool = False
+) -> np.ndarray:
+    """Whether balances on call bear no interest in any scenario."""
+    can_be = group.kind == "open" and not index and pricing_of(group, course, matured).zero_is_free
+    return np.logical_and(at_zero, can_be)
+
+
+def on_call_pct(
+    group: Group,
+    course: Course,
+    rate_pct: Floats,
+    floor_pct: ArrayLike,
+    cap_pct: ArrayLike = np.inf,
+    index: str = "",
+    matured: bool = False,
+) -> Floats:
+    """By scenario, balance and month. A rate already past its floor or cap stays where it is."""
+    if not matured and (product_floor_pct := course.behaviour(group).rate_floor_pct) is not None:
+        floor_pct = np.maximum(floor_pct, product_floor_pct)
+    bounds = np.minimum(floor_pct, rate_pct), np.maximum(cap_pct, rate_pct)
+    moves_pct = course.moves_pct(course.context.index(group.currency, "", index))
+    pricing = pricing_of(group, course, matured or bool(index))
+    return np.stack(list(pricing.follow(rate_pct, moves_pct[:, None], *bounds)), -1)
 
 
 def pricing_key(group: Group) -> str:
@@ -77,10 +106,3 @@ def pricing_of(group: Group, course: Course, by_contract: bool = False) -> Depos
         return DepositPricing(beta_pct=100)
     usual = DepositPricing(beta_pct=course.behaviour(group).pass_through_pct)
     return course.context.deposit_pricing.get(pricing_key(group), usual)
-
-
-def _bounds(rows: pl.DataFrame, product_floor_pct: float | None) -> Floats:
-    """Today's rate, its floor and its cap. A rate already past one stays where it is."""
-    floor = pl.max_horizontal(c.floor_pct, pl.lit(product_floor_pct, pl.Float64), -np.inf)
-    cap = pl.when(c.cap_pct != 0).then(c.cap_pct.clip(c.rate_pct)).otherwise(np.inf)
-    return rows.select("rate_pct", floor=floor.clip(None, c.rate_pct), cap=cap).to_numpy().T

@@ -1,8 +1,10 @@
 """How the pools of a call report are priced, for one bank or for many at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -75,6 +77,14 @@ class Peers:
         past_pct = np.full((count, HISTORY_MONTHS), np.nan)
         past_pct[known["bank"].to_numpy(), known["month"].to_numpy() - 1] = known["rate_pct"]
         return past_pct
+
+
+class BankRates(NamedTuple):
+    """Where one book stands for many banks: by product, their own rates, with a row for each."""
+
+    latest_pct: Callable[[str], Floats]
+    past_pct: Callable[[str], Floats]
+    """As `Peers.by_month` gives them."""
 
 
 def pool_business(offer: Offer, rate_pct: PerBank, terms: Product, peers: Peers) -> NewBusiness:

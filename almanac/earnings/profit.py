@@ -10,6 +10,6 @@ def net_income(nii: Amount, other_income: Amount, costs: Amount, credit_losses: 
     return nii + other_income - costs - credit_losses
 
 
-def return_on_equity_pct(income: Amount, capital: float) -> Amount:
-    """A year's net income over today's Tier 1 capital."""
+def return_on_equity_pct(income: Amount, capital: Amount | float) -> Amount:
+    """A year's net income over the Tier 1 capital at its start."""
     return 100 * income / capital

@@ -1,1 +1,1 @@
-"""Many banks at once, and forecasts set against what followed."""
+"""Many banks at once."""

@@ -23,13 +23,13 @@ from almanac.cashflows.encoding import Encoded
 from almanac.cashflows.outlook import GROUP, Group
 from almanac.cashflows.segments import Segment
 from almanac.cashflows.terms import classified_rows
-from almanac.earnings.assumptions import priced
+from almanac.earnings.business import new_business
 from almanac.earnings.course import Course
+from almanac.earnings.deposit_rates import History, deposit_pricing
 from almanac.earnings.lines import Line, Monthly, month_ends
 from almanac.earnings.listed import listed_months
-from almanac.earnings.on_call import UNDATED, pricing_key, pricing_of
-from almanac.earnings.pools import Peers, pool_business, with_stated
-from almanac.earnings.renewals import Offer, business_key
+from almanac.earnings.on_call import UNDATED, is_free, on_call_pct
+from almanac.earnings.pools import BankRates, Peers
 from almanac.earnings.run_off import RunOff, dated_lines
 from almanac.market.paths import RatePaths
 from almanac.market.shocks import Shock
@@ -39,7 +39,7 @@ from almanac.settings.book import BookSettings
 from almanac.settings.earnings import EarningsSettings
 from almanac.settings.products import Products, product_terms
 from almanac.settings.rate_risk import RateRiskSettings
-from almanac.valuation.spreads import allowance_share, calibrate, offer_pct
+from almanac.valuation.spreads import allowance_share, calibrate
 
 c = pl.col
 USD = "USD"
@@ -60,7 +60,7 @@ class Panel:
     weights: csc_array
     """Each bank's balance in each contract of `units`."""
     context: ValuationContext
-    """With the defaults that all share."""
+    """With the defaults that all share, and no pricing."""
     peers: Peers
     settings: RateRiskSettings
     past_rates: pl.DataFrame
@@ -90,7 +90,7 @@ class Panel:
         curves = {USD: peers.today} if peers.today else {}
         context, _ = valuation_context(units, settings, Notes(), curves=curves)
         context = calibrate(units, context, notes).context
-        context = priced(units, context, settings, earnings, Notes()).context
+        context = context.model_copy(update={"forward": earnings.base == "forward"})
         pools = held.group_by("bank", "side", "product").agg(
             c.balance.sum(),
             c.rate_pct.first(),
@@ -109,35 +109,16 @@ class Panel:
     @cached_property
     def priced(self) -> ValuationContext:
         """The context with each bank's own pricing, as a run of that bank would find it."""
-        context, terms = self.context, self.units.terms
-        business = {product: dict(own) for product, own in context.new_business.items()}
-        course = Course(context, USD, self._paths(Shock()), np.zeros(1, int))
-        for line in self.dated_lines:
-            group, own = line.group, terms(line.group.product)
-            stated = group.kind == "fixed" and own.pass_through_pct is not None
-            if not stated and offer_pct(self.units, {}, group.product, USD) is None:
-                offer, rate_pct = Offer.of(line, course), self.column(group.product, "rate_pct")
-                business[group.product][business_key(line)] = pool_business(
-                    offer, rate_pct, own, self.peers
-                )
-        pricing = dict(context.deposit_pricing)
-        for group in (group for group in self._undated if group.kind == "open"):
-            own, is_deposit = terms(group.product), group.product_class == "deposit"
-            usual = "deposit_pass_through_pct" in self.settings.model_fields_set and is_deposit
-            if own.pass_through_pct is None and not usual:
-                rates = self.past_rates.filter(product=group.product)
-                past_pct = (
-                    self.peers.by_month(rates, len(self.institutions)) if is_deposit else None
-                )
-                found = self.peers.pricing(group, self.column(group.product, "rate_pct"), past_pct)
-                pricing[pricing_key(group)] = with_stated(found or pricing[pricing_key(group)], own)
+        units, context, peers, count = self.units, self.context, self.peers, len(self.institutions)
+        banks = BankRates(
+            lambda product: self.column(product, "rate_pct"),
+            lambda product: peers.by_month(self.past_rates.filter(product=product), count),
+        )
+        business, _ = new_business(units, context, {}, peers, Notes(), banks)
+        pricing, _ = deposit_pricing(
+            units, context, self.settings, History(), peers, Notes(), banks
+        )
         return context.model_copy(update={"new_business": business, "deposit_pricing": pricing})
-
-    @cached_property
-    def dated_lines(self) -> list[Line]:
-        """One for each product and kind."""
-        lines = (line for line, _ in self.dated[1])
-        return list({line.group: line for line in lines}.values())
 
     def dated_run_off(self, shock: Shock, months: int) -> RunOff:
         """With a row for each bank, in one scenario. It does not depend on `peers`."""
@@ -159,17 +140,10 @@ class Panel:
             balance, rate_pct = (self.column(group.product, n) for n in ("balance", "rate_pct"))
             rates_pct = rate_pct * np.ones(dated.months)
             if group.kind == "open":
-                pricing, floor_pct = (
-                    pricing_of(group, course),
-                    course.behaviour(group).rate_floor_pct,
-                )
-                floor = -np.inf if floor_pct is None else np.minimum(rate_pct, floor_pct)
                 stated = np.isfinite(self.column(group.product, "rate_pct", np.nan))
-                free = stated & (rate_pct == 0) & pricing.zero_is_free
-                moved_pct = pricing.rates_pct(
-                    rate_pct, course.moves_pct(), np.where(stated, floor, 0)
-                )
-                rates_pct = np.where(free, 0.0, moved_pct)
+                moved_pct = on_call_pct(group, course, rate_pct, np.where(stated, -np.inf, 0))
+                free = is_free(group, course, stated & (rate_pct == 0))
+                rates_pct = np.where(free, 0.0, moved_pct[:, 0])
             level = balance.repeat(dated.months + 1, axis=1)
             lines[Line(group)] = Monthly(level, level[:, 1:], balance * rates_pct / 1200)
         return dated + replace(dated, lines=lines)

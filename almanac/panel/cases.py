@@ -8,15 +8,17 @@ import numpy as np
 import polars as pl
 
 from almanac.amounts import Floats
+from almanac.backtest.accounts import LINES, baselines, month_number, reported
+from almanac.backtest.predictions import by_month, interest, path_that_followed, predictions
+from almanac.backtest.scores import compared
 from almanac.dates import add_months
 from almanac.earnings.run_off import RunOff
 from almanac.earnings.simulation import Key, Simulation
 from almanac.market.shocks import Shock
-from almanac.panel import backtest, securities
+from almanac.panel import securities
 from almanac.panel.banks import USD, Panel
 
 c = pl.col
-_LINES = ("interest_income", "interest_expense")
 STEADY = (0.7, 1.5)
 """Assets that end outside these multiples of their start show a merger or a failure."""
 
@@ -41,13 +43,13 @@ class Cases:
         )
         actual, curve = self.simulated(panel), panel.peers.earlier(USD, self.end)
         assert curve
-        rows = backtest.predictions(forecast, static, self.interest(actual)).with_columns(
+        rows = predictions(forecast, static, self.interest(actual)).with_columns(
             panel.institutions,
             origin=self.origin,
             quarters=self.quarters,
             securities_loss_pct=pl.Series(securities.loss_pct(panel, actual, curve)).fill_nan(None),
         )
-        return backtest.compared(rows.join(self.actuals, on="institution", maintain_order="left"))
+        return compared(rows.join(self.actuals, on="institution", maintain_order="left"))
 
     def simulated(self, panel: Panel) -> Simulation:
         """On the rates and the balances that followed. `panel` may differ in its `peers`."""
@@ -63,7 +65,7 @@ class Cases:
                 "other" if key[2] == "nonaccrual_loans" else terms(key[2]).product_class or "other"
             )
 
-        return backtest.interest(actual, class_of, lambda product: terms(product).rate_pct)
+        return interest(actual, class_of, lambda product: terms(product).rate_pct)
 
     @property
     def origin(self) -> date:
@@ -76,7 +78,7 @@ class Cases:
     @cached_property
     def dated(self) -> RunOff:
         months = 3 * self.quarters
-        followed = backtest.path_that_followed(self.origin, months, USD, self.panel.peers.earlier)
+        followed = path_that_followed(self.origin, months, USD, self.panel.peers.earlier)
         return self.panel.dated_run_off(followed, months)
 
     @cached_property
@@ -101,7 +103,7 @@ class Cases:
         for (side, product), rows in held.group_by("side", "product"):
             amounts = filed.copy()
             amounts[tuple(rows["bank", "quarter"].to_numpy().T)] = rows["balance"]
-            found[USD, side, product] = backtest.by_month(
+            found[USD, side, product] = by_month(
                 range(0, 3 * len(days), 3), amounts, 3 * self.quarters
             )
         return found
@@ -122,38 +124,11 @@ class Cases:
         loss = priced.group_by("institution").agg(
             actual_securities_loss_pct=100 * (1 - c.fair_value.sum() / c.balance.sum())
         )
-        known = start.select(
-            "institution",
-            "name",
-            "assets",
-            last_year_nii=(c.interest_income - c.interest_expense) * 3 * self.quarters / c.months,
-            last_quarter_nii=(c.quarter_interest_income - c.quarter_interest_expense)
-            * self.quarters,
-        )
+        known = start.select("institution", "name", "assets", **baselines(self.quarters))
+        actual = reported(self.summary, month_number(self.origin), month_number(self.end))
         return (
-            known.join(self._reported(), on="institution")
+            known.join(actual.rename({n: f"actual_{n}" for n in LINES}), on="institution")
             .join(end.select("institution", later_assets="assets"), on="institution")
             .join(loss, on="institution", how="left")
             .with_columns(steady=(c.later_assets / c.assets).is_between(*STEADY))
-        )
-
-    def _reported(self) -> pl.DataFrame:
-        """Each year's last filing in the period, less the origin's unless that ends a year."""
-        years = range(self.origin.year, self.end.year)
-        signs = {date(year, 12, 31): 1 for year in years} | {self.end: 1}
-        signs[self.origin] = signs.get(self.origin, 0) - 1
-        signs = {day: sign for day, sign in signs.items() if sign}
-        sign = c.as_of.replace_strict(signs)
-        # A takeover starts the year's income anew, which leaves part of the period unreported.
-        whole = (sign * c.months).sum().is_between(3 * self.quarters - 0.1, 3 * self.quarters + 0.1)
-        return (
-            self.summary.filter(c.as_of.is_in(list(signs)))
-            .drop_nulls(_LINES)
-            .group_by("institution")
-            .agg(
-                *((c(n) * sign).sum().alias(f"actual_{n}") for n in _LINES),
-                whole=whole & (pl.len() == len(signs)),
-            )
-            .filter("whole")
-            .drop("whole")
         )

@@ -9,6 +9,7 @@ from almanac.amounts import Floats
 from almanac.book import Book
 from almanac.cashflows.context import BASE
 from almanac.earnings.lines import Line
+from almanac.earnings.profit import return_on_equity_pct
 from almanac.earnings.simulation import Simulation
 from almanac.earnings.statement import FLOWS, Statement
 from almanac.liquidity import Liquidity
@@ -91,7 +92,7 @@ def by_year(months: pl.DataFrame, indicative: bool) -> pl.DataFrame:
     A last year may have fewer `months`.
     """
     base = c.nii.filter(c.scenario == BASE).first().over("plan", "year")
-    opening = c.capital - c.net_income + c.dividends
+    opening, a_year = c.capital - c.net_income + c.dividends, c.net_income * 12 / c.months
     return (
         months.filter(c.month > 0)
         .group_by("plan", "scenario", year=(c.month + 11) // 12, maintain_order=True)
@@ -104,7 +105,7 @@ def by_year(months: pl.DataFrame, indicative: bool) -> pl.DataFrame:
         .with_columns(
             change=c.nii - base,
             change_pct=_ratio_pct(c.nii - base, base.abs()),
-            return_on_equity_pct=_ratio_pct(c.net_income * 12 / c.months, opening),
+            return_on_equity_pct=pl.when(opening > 0).then(return_on_equity_pct(a_year, opening)),
             indicative=indicative,
         )
     )

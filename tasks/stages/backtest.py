@@ -9,6 +9,9 @@ from tempfile import TemporaryDirectory, mkdtemp
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.backtest.accounts import LINES, baselines, month_number, reported
+from almanac.backtest.bank import one_bank
+from almanac.backtest.scores import compared
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
 from almanac.dates import add_months
@@ -16,7 +19,6 @@ from almanac.errors import MissingDataError
 from almanac.market.fx import converted
 from almanac.market.quotes import earlier_curves
 from almanac.notes import Notes
-from almanac.panel.backtest import compared, one_bank, reported
 from almanac.queries import query
 from schemas.outcome import Outcome
 from schemas.run import Run
@@ -45,7 +47,7 @@ def backtest_latest(run: Run) -> Outcome:
 
 def backtest_bank(run: Run, origin: date, quarters: int) -> Outcome:
     """From the run published for the origin, or else from the book as it was loaded then."""
-    first, notes = _month(origin), Notes()
+    first, notes = month_number(origin), Notes()
     days, last = _month_ends(run, date.max), first + 3 * quarters
     if last not in days:
         raise MissingDataError(
@@ -64,8 +66,9 @@ def backtest_bank(run: Run, origin: date, quarters: int) -> Outcome:
             for m in days
             if first - 3 <= m <= last and ((m - first) % 3 == 0 or m % 12 == year_end)
         ]
-        incomes = {m: income for m in wanted if (income := book_of(m).income)}
-        if (actual := reported(incomes, first, last)) is None:
+        name = run.settings.bank or run.workspace.root.name
+        accounts = _accounts(name, [book_of(m) for m in wanted])
+        if (actual := reported(accounts, first, last, year_end)).is_empty():
             raise MissingDataError(
                 f"The accounts do not give the interest from {origin} to {days[last]}. Load the "
                 "ledger of both dates, and of any year's end between them, before its closing."
@@ -86,29 +89,35 @@ def backtest_bank(run: Run, origin: date, quarters: int) -> Outcome:
             .collect()
             .item()
         )
-    year, quarter = incomes.get(first), reported(incomes, first - 3, first)
-    known = {
-        "last_year_nii": year
-        and (year.interest_income - year.interest_expense) * 3 * quarters / year.months,
-        "last_quarter_nii": quarter and (quarter[0] - quarter[1]) * quarters,
-        "actual_interest_income": actual[0],
-        "actual_interest_expense": actual[1],
-        "securities_loss_pct": None,
-        "actual_securities_loss_pct": None,
-        "assets": assets,
-    }
-    name = pl.lit(run.settings.bank or run.workspace.root.name)
-    rows = compared(
-        rows.with_columns(
-            *(pl.lit(value, pl.Float64).alias(column) for column, value in known.items()),
-            institution=name,
-            name=name,
-            origin=origin,
-            quarters=quarters,
-            steady=True,
-        )
+    quarter = reported(accounts, first - 3, first, year_end)
+    known = (
+        actual.rename({line: f"actual_{line}" for line in LINES})
+        .join(accounts.filter(as_of=days.get(first, origin)), on="institution", how="left")
+        .join(quarter.rename({x: f"quarter_{x}" for x in LINES}), on="institution", how="left")
+        .select("institution", pl.col("^actual_.*$"), **baselines(quarters))
+    )
+    none = pl.lit(None, pl.Float64)
+    rows = compared(rows.hstack(known)).with_columns(
+        name="institution",
+        origin=origin,
+        quarters=quarters,
+        steady=True,
+        assets=pl.lit(assets, pl.Float64),
+        securities_loss_pct=none,
+        actual_securities_loss_pct=none,
     )
     return replace(backtest_outcome(rows, rows), currency=book.currency).noting(notes)
+
+
+def _accounts(name: str, books: list[Book]) -> pl.DataFrame:
+    """The interest for the year to date of each book that has any."""
+    rows = [
+        (name, book.as_of, income.months, income.interest_income, income.interest_expense)
+        for book in books
+        if (income := book.income)
+    ]
+    amounts = dict.fromkeys(("months", *LINES), pl.Float64)
+    return pl.DataFrame(rows, {"institution": pl.String, "as_of": pl.Date, **amounts}, orient="row")
 
 
 def _at_origin(run: Run, notes: Notes) -> tuple[Book, ValuationContext]:
@@ -128,13 +137,12 @@ def _at_origin(run: Run, notes: Notes) -> tuple[Book, ValuationContext]:
 def _month_ends(run: Run, until: date) -> dict[int, date]:
     """Those with accounts, by month."""
     with connect(run.workspace) as connection:
-        return {_month(day): day for day in query(connection, "income_dates", as_of=until)["as_of"]}
+        return {
+            month_number(day): day
+            for day in query(connection, "income_dates", as_of=until)["as_of"]
+        }
 
 
 def _origins(days: dict[int, date]) -> list[tuple[date, int]]:
     last = max(days, default=0)
     return [(days[last - 3 * n], n) for n in (4, 3, 2, 1) if last - 3 * n in days]
-
-
-def _month(day: date) -> int:
-    return 12 * day.year + day.month

@@ -9,12 +9,12 @@ from pathlib import Path
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.backtest.scores import scores
 from almanac.dates import add_months
 from almanac.earnings.pools import Peers
 from almanac.errors import InputError, MissingDataError
 from almanac.market.quotes import earlier_curves, quoted_curve
 from almanac.notes import Notes
-from almanac.panel.backtest import scores
 from almanac.panel.banks import USD, Panel
 from almanac.panel.cases import Cases
 from almanac.panel.screen import peer_group, percentiles, screen

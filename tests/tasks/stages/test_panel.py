@@ -5,12 +5,12 @@ from datetime import date
 import polars as pl
 import pytest
 
-from almanac.book.ledger import Income
+from almanac.backtest.accounts import reported
+from almanac.backtest.scores import scores
 from almanac.dates import add_months
 from almanac.errors import MissingDataError
 from almanac.measures import Measured
 from almanac.notes import Notes
-from almanac.panel.backtest import reported, scores
 from schemas.settings import Settings
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
@@ -113,11 +113,20 @@ def test_a_period_without_its_last_filings_is_refused(tmp_path):
 
 
 def test_interest_is_pieced_together_from_years_to_date():
-    incomes = {m: Income((m - 1) % 12 + 1, 10 * ((m - 1) % 12 + 1), m) for m in (9, 12, 15, 18)}
-    assert reported(incomes, 9, 18) == (90, 12 - 9 + 18)
-    assert reported(incomes, 15, 18) == (30, 3)
-    del incomes[12]
-    assert reported(incomes, 9, 18) is None and reported(incomes, 12, 18) == (60, 18)
+    rows = [
+        ("bank", date(1 + (m > 12), own, 28), own, 10 * own, m)
+        for m, own in ((9, 9), (12, 12), (15, 3), (18, 6))
+    ]
+    columns = ["institution", "as_of", "months", "interest_income", "interest_expense"]
+    accounts = pl.DataFrame(rows, columns, orient="row")
+
+    def between(known, first, last):
+        return reported(known, 12 + first, 12 + last).drop("institution").rows()
+
+    assert between(accounts, 9, 18) == [(90, 12 - 9 + 18)]
+    assert between(accounts, 15, 18) == [(30, 3)]
+    unclosed = accounts.remove(months=12)
+    assert not between(unclosed, 9, 18) and between(unclosed, 12, 18) == [(60, 18)]
 
 
 def test_a_ledgers_miss_is_split_into_rates_volume_and_model(tmp_path):

@@ -1,0 +1,1 @@
+"""Forecasts set against what followed, for one bank or a panel."""

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 def write_report(results: "Results") -> Path:
     """Writes `report.html`, `report.xlsx` and `charts/` into the run's folder."""
-    # Imported late: the terminal uses this package's sentences, and must not wait for matplotlib.
+    # Imported late: the terminal uses this package's sentences, and must not wait for the rest.
     from tasks.report.excel import write_pack
     from tasks.report.page import write_page
 

@@ -1,80 +1,52 @@
-"""Charts as SVG, narrow enough to read on a phone. Labels are text, never markup or mathematics."""
+"""Charts as SVG, narrow enough to read on a phone.
 
-import io
-import math
-import re
-import textwrap
-import warnings
-from collections.abc import Iterable, Sequence
+They are written directly: a night draws dozens, and a plotting library takes seconds over that.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib import dates, ticker
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure as Canvas
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from almanac import formatting as fmt
 from schemas.charts import Chart, Figure, Heatmap, Series
+from tasks.report.axes import GAP, WIDTH, Axis, Frame, date_axis, name_axis, number_axis, range_of
+from tasks.report.picture import INK, document, element, height_of, label, through, width_of, wrap
 
-_WIDTH_INCHES = 4.8
-_LINE_CHARACTERS = 52
-"""About how many characters of a label fit across a chart."""
-_MOST_TICKS = 20
+_HEIGHT = 165.0
+"""Of the frame, unless its rows need another."""
+_KEY_WIDTH = 12.0
 _COLOURS = (
     "#1f5a8a", "#e08a2e", "#3a9188", "#a8456b", "#7a6fb0", "#8a9a3b", "#6b7785", "#79b4dc",
     "#7d5236", "#e3b9c9",
 )  # fmt: skip
-_STYLE: Any = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": "#aab3bd",
-    "axes.labelcolor": "#4a5663",
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "font.family": "sans-serif",
-    # Laid out in DejaVu Sans, the widest of these, so that no browser's choice is clipped.
-    "font.sans-serif": ["DejaVu Sans"],
-    "font.size": 9.5,
-    "grid.color": "#e6eaee",
-    "svg.fonttype": "none",
-    "text.color": "#1c2733",
-    "text.parse_math": False,
-    "xtick.color": "#4a5663",
-    "xtick.major.size": 0,
-    "ytick.color": "#4a5663",
-    "ytick.major.size": 0,
-}
-_FONTS = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
+_GRID, _EDGE, _ZERO = "#e6eaee", "#aab3bd", "#6b7785"
+_BLUES = ((247, 251, 255), (198, 219, 239), (107, 174, 214), (33, 113, 181), (8, 48, 107))
+_RED_TO_BLUE = ((103, 0, 31), (229, 131, 104), (247, 247, 247), (107, 172, 209), (5, 48, 97))
+
+
+@dataclass(frozen=True)
+class _Trace:
+    """A series as numbers. Bars and bands fill from `low` up to `y`."""
+
+    name: str
+    mark: str
+    colour: str
+    x: np.ndarray
+    y: np.ndarray
+    low: np.ndarray
+    half_width: float = 0
 
 
 def svg(figure: Figure) -> str:
     """The figure as an SVG document. The same figure always gives the same text."""
-    with mpl.rc_context(_STYLE | {"svg.hashsalt": figure.name}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser supplies the glyphs.
-        canvas = Canvas(figsize=(_WIDTH_INCHES, 3.1), dpi=72, layout="constrained")
-        canvas.suptitle(
-            _wrap(figure.title, 48), x=0.01, ha="left", fontsize=10.5, fontweight="bold"
-        )
-        if isinstance(figure, Heatmap):
-            _draw_heatmap(canvas, figure)
-        else:
-            _draw_chart(canvas, figure)
-        # Laid out here, once: saving with a layout engine would draw everything twice.
-        FigureCanvasSVG(canvas)
-        ConstrainedLayoutEngine().execute(canvas)
-        canvas.set_layout_engine(None)
-        out = io.StringIO()
-        canvas.savefig(
-            out, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    text = out.getvalue()
-    text = re.sub(r'<g id="[^"]*">', "<g>", text[text.index("<svg") :])
-    return text.replace("'DejaVu Sans', sans-serif", _FONTS)
+    title = wrap(figure.title, 48)
+    top = height_of(title) + 3 * GAP
+    heading = label(title, GAP, top / 2 - 1, "start", fill=INK, font_size=10.5, font_weight="bold")
+    parts, end = _heatmap(figure, top) if isinstance(figure, Heatmap) else _chart(figure, top)
+    return document(WIDTH, end + GAP, [heading, *parts])
 
 
 def is_empty(figure: Figure) -> bool:
@@ -83,69 +55,74 @@ def is_empty(figure: Figure) -> bool:
     return not any(np.isfinite(_floats(row)).any() for row in rows)
 
 
-def _draw_chart(canvas: Canvas, chart: Chart) -> None:
-    axes = canvas.add_subplot()
+def _chart(chart: Chart, top: float) -> tuple[list[str], float]:
+    """Its elements, and where they end."""
     names = list(dict.fromkeys(x for s in chart.series for x in s.x if isinstance(x, str)))
-    sideways = _is_sideways(chart, names)
-    handles = _plot(axes, chart.series, names, sideways)
-    across, up = (axes.yaxis, axes.xaxis) if sideways else (axes.xaxis, axes.yaxis)
-    up.grid(True)
-    _number_axis(up, chart.y_label, chart.currency)
+    traces, sideways = list(_traces(chart.series, names)), _is_sideways(chart, names)
+    has_bars = any(trace.mark == "bar" for trace in traces)
+    values = [part for trace in traces for part in (trace.y, trace.low)]
+    ends = range_of(np.concatenate([*values, [0.0] * has_bars]))
+    amounts = number_axis(ends, chart.y_label, chart.currency, 36 if sideways else 28)
     if sideways:
-        axes.set_yticks(range(len(names)), [_wrap(name, 26, lines=2) for name in names])
-        axes.set_ylim(len(names) - 0.4, -0.6)
-        axes.set_ylabel(_wrap(chart.x_label, 28))
-        row_inches = 0.3 if max(map(len, names)) > 26 else 0.19
-        canvas.set_figheight(max(2.0, 1.3 + row_inches * len(names)))
-    elif names:
-        _name_axis(axes, names)
-        axes.set_xlabel(_wrap(chart.x_label))
-    elif any(isinstance(x, date) for s in chart.series for x in s.x[:1]):
-        _date_axis(across, sorted({x for s in chart.series for x in s.x}))
+        ticks = [(i, wrap(name, 26, lines=2)) for i, name in enumerate(names)]
+        rows = Axis((len(names) - 0.4, -0.6), ticks, wrap(chart.x_label, 28))
+        row_height = 23 if max(map(len, names)) > 26 else 14
+        frame = Frame.around(amounts, rows, top, max(90, 38 + row_height * len(names)))
+        parts = [frame.rule_at_x(frame.x(place), _GRID) for place, _ in frame.across.ticks]
+        parts.append(frame.rule_at_y(frame.bottom, _EDGE))
+        zero = frame.rule_at_x(frame.x(0), _ZERO)
     else:
-        _number_axis(across, chart.x_label, chart.x_currency)
-    if len(handles) > 1:
-        _legend(canvas, handles)
+        frame = Frame.around(_across(chart, traces, names), amounts, top, _HEIGHT)
+        parts = [frame.rule_at_y(frame.y(place), _GRID) for place, _ in amounts.ticks]
+        parts.append(frame.rule_at_x(frame.left, _EDGE))
+        zero = frame.rule_at_y(*((frame.y(0), _ZERO) if has_bars else (frame.bottom, _EDGE)))
+    areas_first = sorted(traces, key=lambda trace: trace.mark not in ("bar", "band"))
+    marks = "".join(mark for trace in areas_first for mark in _marks(trace, frame, sideways))
+    legend, end = _legend(traces, frame.end)
+    return [*parts, f'<g class="marks">{marks}</g>', zero, *frame.labels(), *legend], end
 
 
 def _is_sideways(chart: Chart, names: Sequence[str]) -> bool:
     """Bars with long names lie on their side, where the names can be read."""
     only_bars = all(series.mark in {"bar", "stack"} for series in chart.series)
-    return (
-        only_bars and 0 < len(names) <= 30 and (max(map(len, names)) > 7 or not _fit_upright(names))
-    )
+    longest = max(map(len, names), default=0)
+    return only_bars and 0 < len(names) <= 30 and (longest > 7 or (longest + 1) * len(names) > 52)
 
 
-def _fit_upright(names: Sequence[str]) -> bool:
-    return (max(map(len, names)) + 1) * len(names) <= _LINE_CHARACTERS
+def _across(chart: Chart, traces: Sequence[_Trace], names: Sequence[str]) -> Axis:
+    edges = [trace.x + side * trace.half_width for trace in traces for side in (-1, 1)]
+    places = np.concatenate([*edges, []])
+    if names:
+        return name_axis(range_of(places), names, wrap(chart.x_label))
+    if days := sorted({x for one in chart.series for x in one.x if isinstance(x, date)}):
+        around_one = [days[0].toordinal() + side for side in (-1, 1) if len(days) == 1]
+        return date_axis(range_of(np.append(places, around_one)), days)
+    return number_axis(range_of(places), chart.x_label, chart.x_currency, 36)
 
 
-def _plot(
-    axes: Axes, series: Sequence[Series], names: Sequence[str], sideways: bool
-) -> dict[str, Any]:
-    """Draw every series, and give the legend's handle for each name."""
+def _traces(series: Sequence[Series], names: Sequence[str]) -> Iterator[_Trace]:
+    """Bars stand side by side, and all stacks share one further slot."""
     places = [_places(one, names) for one in series]
     slots = [i for i, one in enumerate(series) if one.mark == "bar"]
-    stacked = any(one.mark == "stack" for one in series)
-    steps = np.diff(np.unique(np.concatenate([*places, []])))
-    count = len(slots) + stacked
+    count = len(slots) + any(one.mark == "stack" for one in series)
+    every = np.concatenate([*places, []])
+    steps = np.diff(np.unique(every[np.isfinite(every)]))
     width = 0.76 * (steps.min() if steps.size else 1) / max(count, 1)
     piles: dict[tuple[float, bool], float] = {}
-    handles = {}
     for i, (one, x, colour) in enumerate(zip(series, places, _colours(series), strict=True)):
         y = _floats(one.y)
         if one.mark in {"bar", "stack"}:
             y = np.nan_to_num(y)
             slot = slots.index(i) if one.mark == "bar" else len(slots)
-            base = _pile(piles, x, y) if one.mark == "stack" else 0
+            base = _pile(piles, x, y) if one.mark == "stack" else np.zeros(len(y))
             centres = x + (slot - (count - 1) / 2) * width
-            handles[one.name] = _bars(axes, centres, y, width, base, colour, sideways)
+            yield _Trace(one.name, "bar", colour, centres, base + y, base, width / 2)
+        elif one.mark == "band":
+            low = np.zeros(len(y)) if one.low is None else _floats(one.low)
+            yield _Trace(one.name, "band", colour, x, y, low)
         else:
-            handles[one.name] = _trace(axes, one, x, y, colour)
-    if count:
-        axes.spines["left" if sideways else "bottom"].set_visible(False)
-        (axes.axvline if sideways else axes.axhline)(0, color="#6b7785", linewidth=0.8)
-    return {name: handle for name, handle in handles.items() if name}
+            mark = "point" if np.isfinite(y).sum() == 1 else one.mark
+            yield _Trace(one.name, mark, colour, x, y, y)
 
 
 def _colours(series: Sequence[Series]) -> list[str]:
@@ -160,9 +137,7 @@ def _colours(series: Sequence[Series]) -> list[str]:
 def _places(series: Series, names: Sequence[str]) -> np.ndarray:
     if names:
         return np.array([names.index(str(x)) for x in series.x], dtype=float)
-    if len(series.x) and isinstance(series.x[0], date):
-        return np.asarray(dates.date2num(list(series.x)), dtype=float)
-    return _floats(series.x)
+    return _floats(x.toordinal() if isinstance(x, date) else x for x in series.x)
 
 
 def _pile(piles: dict[tuple[float, bool], float], x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -174,119 +149,102 @@ def _pile(piles: dict[tuple[float, bool], float], x: np.ndarray, y: np.ndarray) 
     return base
 
 
-def _bars(
-    axes: Axes, x: np.ndarray, y: np.ndarray, width: float, base: Any, colour: str, sideways: bool
-) -> Any:
-    """All of a series' bars as one shape, which is several times quicker than a shape a bar."""
-    edges = np.column_stack([x - width / 2, x + width / 2, x + width / 2]).ravel()
-    low, high = np.repeat(base + 0 * y, 3), np.repeat(base + y, 3)
-    fill = axes.fill_betweenx if sideways else axes.fill_between
-    inside = np.tile([True, True, False], len(x))
-    return fill(edges, low, high, where=inside, color=colour, linewidth=0)
-
-
-def _trace(axes: Axes, series: Series, x: np.ndarray, y: np.ndarray, colour: str) -> Any:
-    if series.mark == "band":
-        low = 0 if series.low is None else _floats(series.low)
-        return axes.fill_between(x, low, y, color=colour, alpha=0.18, linewidth=0)
-    if series.mark == "point" or np.isfinite(y).sum() == 1:
-        return axes.plot(x, y, "o", color=colour, markersize=6, markeredgecolor="white")[0]
-    return axes.plot(x, y, "--" if series.mark == "dashed" else "-", color=colour, linewidth=1.6)[0]
-
-
-def _number_axis(axis: Axis, title: str, currency: str | None) -> None:
-    """Round ticks in plain digits. Amounts are scaled, and the title says how."""
-    low, high = sorted(axis.get_view_interval())
-    largest = max(abs(low), abs(high))
-    scale = fmt.scale_for(largest / 2) if currency is not None or largest >= 1e5 else fmt.Scale()
-    locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
-    ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
-    step = (ticks[1] - ticks[0]) / scale.divisor if len(ticks) > 1 else 1
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    axis.set_ticks(ticks, [fmt.number(tick / scale.divisor, decimals) for tick in ticks])
-    unit = fmt.unit_of_money(currency, scale)
-    text = f"{title} ({unit})" if title and unit else title or unit
-    axis.set_label_text(_wrap(text, 28 if axis.axis_name == "y" else 36))  # type: ignore[attr-defined]
-
-
-def _date_axis(axis: Axis, days: Sequence[Any]) -> None:
-    span_days = (days[-1] - days[0]).days
-    if span_days < 5 or len(days) <= 4:
-        even = all((after - before).days >= span_days / 4 for before, after in pairwise(days))
-        shown = days if even else [days[0], days[-1]]
-        axis.set_ticks(dates.date2num(shown), [f"{day.day} {day:%b}\n{day.year}" for day in shown])
+def _marks(trace: _Trace, frame: Frame, sideways: bool) -> Iterator[str]:
+    """A missing value leaves a gap in a line or a band."""
+    known = np.flatnonzero(np.isfinite(trace.x + trace.y + trace.low))
+    if trace.mark == "bar":
+        along = trace.x[known, None] + trace.half_width * np.array([-1, 1, 1, -1])
+        reach = np.column_stack([trace.low, trace.low, trace.y, trace.y])[known]
+        xs, ys = (reach, along) if sideways else (along, reach)
+        yield _shape(trace, "".join(map(through, frame.x(xs), frame.y(ys))))
         return
-    axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=7))
-    pattern = "%Y" if span_days >= 3 * 366 else "%b\n%Y" if span_days >= 92 else "%d %b\n%Y"
-    axis.set_major_formatter(dates.DateFormatter(pattern))
+    x, y, low = frame.x(trace.x), frame.y(trace.y), frame.y(trace.low)
+    if trace.mark == "point":
+        yield from (_dot(trace, x[i], y[i]) for i in known)
+        return
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else ():
+        back = run[::-1] if trace.mark == "band" else run[:0]
+        yield _shape(trace, through([*x[run], *x[back]], [*y[run], *low[back]]))
 
 
-def _name_axis(axes: Axes, names: Sequence[str]) -> None:
-    places = range(0, len(names), math.ceil(len(names) / _MOST_TICKS))
-    shown = [_wrap(names[i], 20, lines=1) for i in places]
-    if _fit_upright(shown):
-        axes.set_xticks(places, shown)
-    else:
-        angle = 40 if len(shown) <= 12 else 60
-        axes.set_xticks(places, shown, rotation=angle, ha="right", rotation_mode="anchor", size=9)
-        _grow(axes, 0.04 * max(map(len, shown)))
+def _shape(trace: _Trace, outline: str) -> str:
+    if trace.mark in ("bar", "band"):
+        opacity = 0.18 if trace.mark == "band" else 1
+        return element("path", d=outline, fill=trace.colour, fill_opacity=opacity)
+    dashes = "6 2.5" if trace.mark == "dashed" else "none"
+    pen: dict[str, Any] = {"stroke": trace.colour, "stroke_width": 1.6, "stroke_linejoin": "round"}
+    return element("path", d=outline, fill="none", stroke_dasharray=dashes, **pen)
 
 
-def _legend(canvas: Canvas, handles: dict[str, Any]) -> None:
-    names = [_wrap(name, 44, lines=2) for name in handles]
-
-    def width(columns: int) -> int:
-        lengths = np.array_split([len(name) + 5 for name in names], columns)
-        return sum(max(column) for column in lengths)
-
-    columns = max((n for n in range(1, len(names) + 1) if width(n) <= 64), default=1)
-    canvas.legend(
-        list(handles.values()), names, loc="outside lower center", ncols=columns, frameon=False,
-        fontsize=9, handlelength=1.3, handletextpad=0.5, columnspacing=1.2,
-    )  # fmt: skip
-    _grow(canvas.axes[0], 0.19 * math.ceil(len(names) / columns))
+def _dot(trace: _Trace, x: float, y: float) -> str:
+    return element("circle", cx=x, cy=y, r=3, fill=trace.colour, stroke="white")
 
 
-def _grow(axes: Axes, inches: float) -> None:
-    canvas: Any = axes.figure
-    canvas.set_figheight(canvas.get_figheight() + inches)
+def _legend(traces: Sequence[_Trace], top: float) -> tuple[list[str], float]:
+    """In as many columns as fit. One name alone needs none."""
+    named = {trace.name: trace for trace in traces if trace.name}
+    if len(named) < 2:
+        return [], top
+    entries = [(wrap(name, 44, lines=2), trace) for name, trace in named.items()]
+
+    def in_columns(rows: int) -> list[list[tuple[str, _Trace]]]:
+        return [entries[first : first + rows] for first in range(0, len(entries), rows)]
+
+    def width(*columns: list[tuple[str, _Trace]]) -> float:
+        return sum(_KEY_WIDTH + 3 * GAP + max(width_of(n) for n, _ in one) for one in columns)
+
+    layouts = [in_columns(rows) for rows in range(1, len(entries) + 1)]
+    columns = next((one for one in layouts if width(*one) <= WIDTH), layouts[-1])
+    parts, x, end = [], max(WIDTH - width(*columns), 0) / 2 + GAP, top
+    for column in columns:
+        y = top + 2 * GAP
+        for name, trace in column:
+            middle = y + height_of(name) / 2
+            parts.append(_key(trace, x, middle))
+            parts.append(label(name, x + _KEY_WIDTH + GAP, middle, "start", fill=INK, font_size=9))
+            y += height_of(name) + 2
+        x, end = x + width(column), max(end, y)
+    return parts, end
 
 
-def _draw_heatmap(canvas: Canvas, heatmap: Heatmap) -> None:
-    axes = canvas.add_subplot()
+def _key(trace: _Trace, left: float, y: float) -> str:
+    right = left + _KEY_WIDTH
+    if trace.mark == "point":
+        return _dot(trace, (left + right) / 2, y)
+    if trace.mark in ("bar", "band"):
+        return _shape(trace, through((left, right, right, left), (y - 3, y - 3, y + 3, y + 3)))
+    return _shape(trace, through((left, right), (y, y)))
+
+
+def _heatmap(heatmap: Heatmap, top: float) -> tuple[list[str], float]:
     values = np.array([_floats(row) for row in heatmap.values])
+    rows, columns = values.shape
     low, high = np.nanmin(values), np.nanmax(values)
     largest = max(abs(low), abs(high))
-    shades: Any = (
-        {"cmap": "RdBu", "vmin": -largest, "vmax": largest} if low < 0 else {"cmap": "Blues"}
-    )
-    rows, columns = values.shape
-    mesh = axes.pcolormesh(
-        np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5, values, edgecolor="white", **shades
-    )
+    shades, ends = (_RED_TO_BLUE, (-largest, largest)) if low < 0 else (_BLUES, (low, high))
     whole = np.allclose(values, values.round(), equal_nan=True)
-    for (row, column), value in np.ndenumerate(values):
-        if np.isfinite(value):
-            dark = sum(mesh.to_rgba(value)[:3]) < 1.5
-            text = fmt.number(value, 0 if whole or largest >= 100 else 1 if largest > 1 else 2)
-            axes.text(
-                column, row, fmt.amount(value) if largest >= 1e4 else text, ha="center",
-                va="center", color="white" if dark else "black", size=min(9, 60 / columns),
-            )  # fmt: skip
-    canvas.set_figheight(max(3.1, 1.3 + 0.24 * rows))
-    axes.set_yticks(range(rows), [_wrap(name, 18, lines=2) for name in heatmap.rows])
-    _name_axis(axes, heatmap.columns)
-    axes.set(xlabel=_wrap(heatmap.x_label, 36), ylabel=_wrap(heatmap.y_label, 28))
+    names = [(i, wrap(name, 18, lines=2)) for i, name in enumerate(heatmap.rows)]
+    frame = Frame.around(
+        name_axis((-0.5, columns - 0.5), heatmap.columns, wrap(heatmap.x_label, 36)),
+        Axis((-0.5, rows - 0.5), names, wrap(heatmap.y_label, 28)),
+        top,
+        max(_HEIGHT, rows * (6 + max(height_of(name) for _, name in names))),
+    )
+    cells, texts, size = [], [], min(9, 60 / columns)
+    for row, column in np.argwhere(np.isfinite(values)):
+        value = values[row, column]
+        share = (value - ends[0]) / ((ends[1] - ends[0]) or 1)
+        rgb = [round(np.interp(share, np.linspace(0, 1, 5), one)) for one in np.transpose(shades)]
+        xs, ys = column + np.array([-0.5, 0.5, 0.5, -0.5]), row + np.array([-0.5, -0.5, 0.5, 0.5])
+        outline = through(frame.x(xs), frame.y(ys)) + "Z"
+        cells.append(element("path", d=outline, fill=f"#{bytes(rgb).hex()}", stroke="white"))
+        text = fmt.number(value, 0 if whole or largest >= 100 else 1 if largest > 1 else 2)
+        text = fmt.amount(value) if largest >= 1e4 else text
+        ink = "white" if sum(rgb) < 1.5 * 255 else "black"
+        texts.append(label(text, frame.x(column), frame.y(row), fill=ink, font_size=size))
+    return [f'<g class="marks">{"".join(cells)}</g>', *texts, *frame.labels()], frame.end
 
 
 def _floats(values: Iterable[Any]) -> np.ndarray:
     array = np.array([np.nan if value is None else float(value) for value in values])
     return np.where(np.isfinite(array), array, np.nan)
-
-
-def _wrap(text: str, width: int = _LINE_CHARACTERS, lines: int = 3) -> str:
-    """Broken into lines, without the control characters that XML forbids."""
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    if lines == 1:
-        return printable if len(printable) <= width else printable[: width - 1] + "…"
-    return textwrap.fill(printable, width, max_lines=lines, placeholder="…")

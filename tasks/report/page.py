@@ -104,4 +104,4 @@ def _picture(figure: Figure, folder: Path) -> Markup:
     folder.mkdir(parents=True, exist_ok=True)
     name = re.sub(r"[^A-Za-z0-9_-]", "_", figure.name)[:80]
     (folder / f"{name}.svg").write_text(picture, encoding="utf-8")
-    return Markup(re.sub(r' xmlns(:xlink)?="[^"]*"', "", picture, count=2))
+    return Markup(re.sub(r' xmlns="[^"]*"', "", picture, count=1))

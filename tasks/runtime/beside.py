@@ -23,8 +23,8 @@ MOST_TRANSACTIONS = 1_000_000
 def beside(steps: Callable[[], R], at_once: bool = True) -> Iterator[Future[R]]:
     """Runs `steps` during the block, or before it if not `at_once`. They end when it does.
 
-    What libraries keep for the whole process must stay on one side: Pyomo's models, DuckDB's
-    limit on memory (`spilling`), and matplotlib's style.
+    What libraries keep for the whole process must stay on one side: Pyomo's models, and
+    DuckDB's limit on memory (`spilling`).
     """
     if not at_once:
         done: Future[R] = Future()

@@ -1,12 +1,15 @@
 """A run from a user's shell starts its own server, leaves none behind, and stays on loopback."""
 
 import json
+import os
 import subprocess
+from pathlib import Path
 
 import psutil
 
 from tests.support.banks import ALMANAC, own_environment, small_bank
 
+ROOT = Path(__file__).resolve().parents[2]
 WITNESS = """
 import os, sys
 
@@ -29,7 +32,9 @@ def test_a_run_needs_no_server_and_asks_for_no_other_host(tmp_path):
     bank, home = small_bank(tmp_path / "my bank"), tmp_path / "home"
     home.mkdir()
     environment = own_environment(
-        PYTHONPATH=str(tmp_path), HOSTS_FILE=str(tmp_path / "hosts"), HOME=str(home)
+        PYTHONPATH=os.pathsep.join([str(tmp_path), str(ROOT)]),
+        HOSTS_FILE=str(tmp_path / "hosts"),
+        HOME=str(home),
     )
     for name in ("DO_NOT_TRACK", "CI", "PYTEST_CURRENT_TEST"):  # Each would mute telemetry itself.
         environment.pop(name, None)

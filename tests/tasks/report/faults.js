@@ -27,9 +27,9 @@
         faults.push(`${title}: ${one.textContent} runs into ${other.textContent}`);
       }
     });
-    const marks = [...svg.querySelectorAll("[clip-path]")];
-    const isGrid = (mark) => (mark.getAttribute("style") || "").includes("#e6eaee");
-    if (marks.every(isGrid)) faults.push(`${title}: empty`);
+    const marks = [...svg.querySelectorAll(".marks > *")];
+    if (!marks.length) faults.push(`${title}: empty`);
+    if (marks.some((mark) => outside(box(mark), box(svg)))) faults.push(`${title}: clipped marks`);
   }
   const raw = /\d\.0*[1-9]\d{4,}|\d\.\d+e[+-]?\d|\b\d{7,}\.\d|\bnan\b|\bNaN\b|\binf\b|\bnull\b/g;
   for (const [text] of document.body.innerText.matchAll(raw)) faults.push(`Raw value: ${text}`);

@@ -1,6 +1,7 @@
 """Holds the feeds against today's date. It is the one check that reads the clock."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -9,7 +10,9 @@ from almanac.notes import Finding
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.settings import Settings
+from schemas.settings.ingest import Source
 from tasks.inputs.readers.sources import matches
+from tasks.stages.ingest import known_loads, late_sources
 from tasks.store.loads import Load, all_loads
 from tasks.store.warehouse import connect
 
@@ -19,31 +22,35 @@ _BOOK_KINDS = ("transactions", "positions", "loans")
 def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     """`loads`, with a warning for each source that is later than its `every_days` allows.
 
+    That takes the place of the warning that the source was late on the run's own date.
     With `expect_fresh` and no such source, the book is held to `book.stale_after_days`.
     """
     today = datetime.now(ZoneInfo(run.settings.operations.timezone)).date()
     with connect(run.workspace) as connection:
-        live = [load for load in all_loads(connection) if load.status == "live" and load.rows_valid]
-    if any(entry.every_days for entry in run.settings.sources):
-        stale = list(_late_sources(run.settings, live, run.workspace.root, today))
-    else:
-        stale = list(_late_book(run.settings, live, today)) if expect_fresh else []
-    findings = tuple(Finding("stale_feed", "warning", message) for message in stale)
-    return loads + Outcome(loads.stage, findings=findings)
+        every = all_loads(connection)
+    live = [load for load in every if load.status == "live" and load.rows_valid]
+    feeds, root = [entry for entry in run.settings.sources if entry.every_days], run.workspace.root
+    stale = list(_late_book(run.settings, live, today)) if expect_fresh and not feeds else []
+    findings = list(loads.findings)
+    for entry in feeds:
+        if message := _late_source(entry, live, root, today):
+            stale.append(message)
+            said = list(late_sources([entry], known_loads(every, run.as_of), root, run.as_of))
+            findings = [one for one in findings if one not in said]
+    findings += [Finding("stale_feed", "warning", message) for message in stale]
+    return replace(loads, findings=tuple(findings))
 
 
-def _late_sources(settings: Settings, loads: list[Load], root: Path, today: date) -> Iterator[str]:
-    for entry in settings.sources:
-        if not entry.every_days:
-            continue
-        latest = _latest([load for load in loads if matches(root / load.file, entry)], today)
-        if latest is None:
-            yield f"The feed {entry.files} has delivered no rows. Check the export that writes it."
-        elif (today - latest).days > entry.every_days:
-            yield (
-                f"The feed {entry.files} is stale: {_age(latest, today)}, and its every_days is "
-                f"{entry.every_days}. Check the export that writes it."
-            )
+def _late_source(entry: Source, loads: list[Load], root: Path, today: date) -> str | None:
+    latest = _latest([load for load in loads if matches(root / load.file, entry)], today)
+    if latest is None:
+        return f"The feed {entry.files} has delivered no rows. Check the export that writes it."
+    if (today - latest).days <= (entry.every_days or 0):
+        return None
+    return (
+        f"The feed {entry.files} is stale: {_age(latest, today)}, and its every_days is "
+        f"{entry.every_days}. Check the export that writes it."
+    )
 
 
 def _late_book(settings: Settings, loads: list[Load], today: date) -> Iterator[str]:

@@ -32,13 +32,12 @@ def review_loads(run: Run, loaded: pl.DataFrame | None = None) -> Outcome:
     with connect(run.workspace) as connection:
         table, notes = query(connection, "loads"), query(connection, "load_notes")
         quarantine = query(connection, "quarantined_rows")
-        live = [load for load in all_loads(connection) if load.status == "live"]
-    known = [load for load in live if _is_known(load, run.as_of)]
+        known = known_loads(all_loads(connection), run.as_of)
     _stop_if_too_much_quarantined(known, quarantine, run.settings.ingest)
     findings = (
         *_skipped(loaded),
         *_quarantined(known),
-        *_late(run.settings.sources, known, run.workspace.root, run.as_of),
+        *late_sources(run.settings.sources, known, run.workspace.root, run.as_of),
         *_gaps(known),
         *_noted(notes, known),
     )
@@ -47,9 +46,10 @@ def review_loads(run: Run, loaded: pl.DataFrame | None = None) -> Outcome:
     )
 
 
-def _is_known(load: Load, as_of: date) -> bool:
+def known_loads(loads: Sequence[Load], as_of: date) -> list[Load]:
     """The dates of a schedule lie ahead, and say nothing of when it was known."""
-    return load.kind == "schedules" or (load.first_date or as_of) <= as_of
+    live = [load for load in loads if load.status == "live"]
+    return [one for one in live if one.kind == "schedules" or (one.first_date or as_of) <= as_of]
 
 
 def _over_the_limit(load: Load, limits: IngestSettings) -> str | None:
@@ -105,7 +105,7 @@ def _quarantined(loads: list[Load]) -> Iterator[Finding]:
             yield Finding("quarantine", "warning", message, load.rows_quarantined)
 
 
-def _late(
+def late_sources(
     sources: Sequence[Source], loads: list[Load], root: Path, as_of: date
 ) -> Iterator[Finding]:
     """Sources that say how often they deliver, and have not."""

@@ -6,6 +6,7 @@ import pytest
 
 from almanac.errors import InputError
 from tasks.inputs.ingest import withdraw_load
+from tasks.stages.freshness import check_freshness
 from tasks.stages.ingest import review_loads
 from tests.support.files import Loader, warnings
 
@@ -62,6 +63,15 @@ def test_stale_and_absent_sources_are_noticed(make_run):
         "No file matches the source cards*.",
         "The latest rows of day* are of 2024-01-02, 8 days old.",
     ]
+
+
+def test_a_feed_that_is_late_today_as_well_is_warned_of_once(make_run):
+    sources = [{"files": "cards*", "every_days": 1}, {"files": "day*", "every_days": 3}]
+    run = make_run(date(2024, 1, 10), sources=sources)
+    bank_of(run).load("day2.csv", day(2))
+    cards, days = warnings(check_freshness(run, review_loads(run), False).findings).splitlines()
+    assert cards.startswith("The feed cards* has delivered no rows.")
+    assert days.startswith("The feed day* is stale: its latest rows are of 2024-01-02")
 
 
 def test_a_warning_about_every_nights_file_is_given_once(make_run):

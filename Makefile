@@ -47,7 +47,7 @@ else
 endif
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadgroup -m "not processes"
+	$(BIN)/pytest -q -n 2 --dist loadgroup --no-loadscope-reorder -m "not processes"
 
 # The slow ones: `almanac serve` with its schedule, a Dask cluster, and killed runs.
 test-processes: .venv/installed-dev

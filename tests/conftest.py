@@ -10,6 +10,10 @@ import pytest
 from tasks.runtime.environment import PRIVATE
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+FLOWS = {
+    *("run", "backfill", "earnings", "optimize", "plan-funding", "forecast", "stress", "oprisk"),
+    *("pension", "screen", "backtest"),
+}
 
 # The suite must not touch the servers or the workspace of whoever runs it.
 for name in [key for key in os.environ if key.startswith(("PREFECT_", "MLFLOW_", "ALMANAC_"))]:
@@ -17,6 +21,27 @@ for name in [key for key in os.environ if key.startswith(("PREFECT_", "MLFLOW_",
 _prefect_home = tempfile.TemporaryDirectory(prefix="almanac-tests-", ignore_cleanup_errors=True)
 os.environ.update(PRIVATE, PREFECT_HOME=_prefect_home.name)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the other's core.
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Shares the tests between workers so that neither repeats the other's work, or ends late.
+
+    A file stays on one worker, which makes its fixtures once. While the first worker compiles the
+    kernel for the sample's night, the second reads files, and then finds it in Numba's cache.
+    """
+
+    def turn(item):
+        folders = ("tests/tasks/inputs", "tests/flows", "tests/tasks", "")
+        if item.get_closest_marker("xdist_group").args == ("published",):
+            return -1
+        return next(n for n, folder in enumerate(folders) if item.nodeid.startswith(folder))
+
+    if hasattr(config, "workerinput"):
+        for item in items:
+            if not item.get_closest_marker("xdist_group"):
+                item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
+        items.sort(key=turn)
 
 
 def pytest_collection_finish():
@@ -65,13 +90,29 @@ def prefect_server():
 
 
 @pytest.fixture(scope="session")
-def cli(prefect_server):
-    """Runs a command in this process. An error that is not meant for the user is raised."""
+def cli(prefect_server, tmp_path_factory):
+    """Runs a command in this process. An error that is not meant for the user is raised.
+
+    MLflow takes dozens of migrations to make a store, so a workspace that has none gets a copy of
+    an empty one before a flow runs in it. `test_offline.py` starts from nothing.
+    """
+    from mlflow import MlflowClient
     from typer.testing import CliRunner
 
     from flows.cli import app
 
-    return lambda *args: CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
+    empty = tmp_path_factory.mktemp("mlflow") / "mlflow.db"
+    MlflowClient(f"sqlite:///{empty}")
+
+    def run(*args):
+        args = list(map(str, args))
+        for option, folder in itertools.pairwise(args):
+            is_workspace = option in ("-w", "--workspace") and Path(folder).is_dir()
+            if args[0] in FLOWS and is_workspace and not Path(folder, empty.name).exists():
+                shutil.copy(empty, folder)
+        return CliRunner().invoke(app, args, catch_exceptions=False)
+
+    return run
 
 
 def _nightly_results(cli, folder, *paths):

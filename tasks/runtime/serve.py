@@ -1,5 +1,6 @@
 """Runs Prefect's server, the deployments, a worker and the MLflow UI for one workspace."""
 
+import hashlib
 import logging
 import os
 import signal
@@ -23,6 +24,7 @@ from tasks.runtime.environment import (
 from tasks.runtime.links import runs_link
 from tasks.runtime.servers import PREFECT_SERVER, Server, claim_port
 from tasks.store.config import load_settings
+from tasks.store.provenance import code_version
 from tasks.store.results import last_published
 from tasks.store.staging import exclusive
 
@@ -31,6 +33,7 @@ _MLFLOW_ENVIRONMENT = {
     "MLFLOW_LOGGING_LEVEL": "INFO",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
 }
+_CHANGED_BY_RUNNING = {"updated", "status", "last_polled", "active_slots"}
 _PACKAGE_ROOT = Path(__file__).resolve().parents[2]
 
 logger = logging.getLogger(__name__)
@@ -127,8 +130,23 @@ def _deploy(workspace: Workspace, operations: OperationsSettings) -> None:
         deployment["parameters"] = {}
         for schedule in deployment.get("schedules", ()):
             schedule.update(cron=operations.plain_cron, timezone=operations.timezone)
-    (workspace.scratch / "prefect.yaml").write_text(yaml.safe_dump(project), encoding="utf-8")
+    text, receipt = yaml.safe_dump(project), workspace.scratch / "deployed"
+    if receipt.exists() and receipt.read_bytes() == _digest_of_deployments(text):
+        return  # Registering imports every flow, which is half of a start.
+    (workspace.scratch / "prefect.yaml").write_text(text, encoding="utf-8")
     prefect = ("-m", "prefect", "--no-prompt")
     pool = (*prefect, "work-pool", "create", _POOL, "--type", "process", "--overwrite")
     Server.start(workspace, "work-pool", pool).finish()
     Server.start(workspace, "deploy", (*prefect, "deploy", "--all")).finish()
+    receipt.write_bytes(_digest_of_deployments(text))
+
+
+def _digest_of_deployments(project: str) -> bytes:
+    """Of what should be registered, and of what is: either may have been changed."""
+    import prefect
+
+    with prefect.get_client(sync_client=True) as client:
+        known = [*client.read_work_pools(), *client.read_deployments()]
+    registered = sorted(one.model_dump_json(exclude=_CHANGED_BY_RUNNING) for one in known)
+    parts = (project, code_version(), prefect.__version__, *registered)
+    return hashlib.sha256("\n".join(parts).encode()).digest()

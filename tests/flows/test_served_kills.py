@@ -16,7 +16,14 @@ from tasks.store.results import all_runs
 from tasks.store.verify import run_faults
 from tests.support.banks import small_bank
 from tests.support.receiver import receiving
-from tests.support.served import BREACHED, descendant, have_ended, serving, wait_until
+from tests.support.served import (
+    BREACHED,
+    PATIENCE_SECONDS,
+    descendant,
+    have_ended,
+    serving,
+    wait_until,
+)
 
 pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("served-kills")]
 
@@ -90,9 +97,12 @@ def test_nothing_is_lost_the_next_night_runs_and_every_breach_is_alerted(bank, s
         if victim:
             victim.kill()
     if name != "run":
-        assert bank.served.process.wait(timeout=300) != 0
+        assert bank.served.process.wait(timeout=PATIENCE_SECONDS) != 0
         wait_until(lambda: have_ended(family))
+        deployed = bank.served.workspace.scratch / "deploy.log"
+        written = deployed.stat().st_mtime_ns
         bank.start()
+        assert deployed.stat().st_mtime_ns == written, "unchanged deployments were registered again"
 
     bank.seconds = bank.whole_night()
     wait_until(lambda: not bank.served.flow_runs("PENDING", "RUNNING"))

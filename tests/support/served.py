@@ -14,6 +14,8 @@ from tasks.runtime.servers import claim_port
 from tests.support.banks import ALMANAC, own_environment
 
 BREACHED = {"leverage_ratio_pct": {"red": 50, "amber": 60}}
+PATIENCE_SECONDS = 600
+"""Only so that a test that fails also ends. No machine should be slow enough to reach it."""
 
 
 @dataclass
@@ -43,6 +45,10 @@ class Served:
         (found,) = self.ask("deployments/filter", deployments={"name": {"any_": ["nightly"]}})
         return found
 
+    def pause(self):
+        """Also deletes the runs that the schedule has made and that have not started."""
+        self.ask(f"deployments/{self.nightly()['id']}/pause_deployment")
+
     def trigger(self, **parameters):
         path = f"deployments/{self.nightly()['id']}/create_flow_run"
         return self.ask(path, parameters=parameters)["id"]
@@ -53,7 +59,7 @@ class Served:
 
     def stop(self):
         self.process.terminate()
-        return self.process.wait(timeout=120)
+        return self.process.wait(timeout=PATIENCE_SECONDS)
 
 
 @contextmanager
@@ -79,7 +85,7 @@ def serving(folder, ports=None, password=None):
             process.terminate()
 
 
-def wait_until(condition, seconds=300):
+def wait_until(condition, seconds=PATIENCE_SECONDS):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"

@@ -87,10 +87,15 @@ def close_dead_runs(workspace: Workspace) -> None:
             continue
         with suppress(FileNotFoundError):  # It has ended well since it was listed.
             flow = marker.read_text(encoding="utf-8")
-            if _close(marker.stem) and flow in _UNATTENDED_FLOWS:
-                outbox.post(workspace, *_crash_alert(workspace, flow, marker.stem, KILLED))
+            if _close(marker.stem):
+                tell_of_kill(workspace, flow, marker.stem)
             marker.unlink()
             marker.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def tell_of_kill(workspace: Workspace, flow: str, run_id: UUID | str) -> None:
+    if flow in _UNATTENDED_FLOWS:
+        outbox.post(workspace, *_crash_alert(workspace, flow, run_id, KILLED))
 
 
 def notify_of_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:

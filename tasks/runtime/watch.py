@@ -18,7 +18,7 @@ from prefect.states import Cancelled, Crashed, State
 from almanac.errors import AlmanacError
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
-from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive
+from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive, tell_of_kill
 from tasks.runtime.history import flow_runs
 from tasks.runtime.notify import Notifier
 from tasks.runtime.servers import Server
@@ -59,6 +59,9 @@ class Watch:
                 if state := self._ending(run, now):
                     overdue |= state.name == "Missed"
                     with suppress(ObjectNotFound):
+                        if run.state and run.state.is_running():  # It left no marker.
+                            flow = client.read_flow(run.flow_id).name
+                            tell_of_kill(self._workspace, flow, run.id)
                         client.set_flow_run_state(run.id, state, force=True)
             if self._report_missed(now, "One run starts now to make up for it.") or overdue:
                 nightly = client.read_deployment_by_name(_DEPLOYMENT).id

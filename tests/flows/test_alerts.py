@@ -6,15 +6,19 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from mlflow import MlflowClient
 from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.schedules import IntervalSchedule
+from prefect.states import Running
 
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
 from tasks.runtime.environment import tracking_uri
+from tasks.runtime.history import flow_runs
 from tasks.runtime.watch import Watch
 from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, small_bank
 from tests.support.receiver import receiving
-from tests.support.served import BREACHED
+from tests.support.served import BREACHED, wait_until
 
 OPERATIONS = {"notify": ["custom-webhook/alco"], "heartbeat": "custom-webhook/monitor"}
 
@@ -53,6 +57,51 @@ def test_serve_tells_once_of_a_night_that_is_two_hours_overdue(tmp_path, receive
         watch.look_round(night + timedelta(hours=hours))
         assert len(receiver.about("No run was published for 2025-01-10 02:00")) == told
     assert len(receiver.messages) == 1
+
+
+@pytest.fixture
+def deployment(prefect_server):
+    """The nightly deployment, on a server that has no scheduler and no worker."""
+    with get_client(sync_client=True) as client:
+        made = client.create_deployment(client.create_flow_from_name("nightly"), "nightly")
+        yield client, made
+        client.delete_deployment(made)
+
+
+def fall_due(client, deployment):
+    """Has the schedule make a run for the next whole second, and waits until that is past."""
+    due = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=1)
+    schedule = IntervalSchedule(interval=timedelta(days=1), anchor_date=due)
+    client.create_deployment_schedules(deployment, [(schedule, True)])
+    period = {"start_time": due.isoformat(), "end_time": (due + timedelta(hours=1)).isoformat()}
+    client.request("POST", f"/deployments/{deployment}/schedule", json=period)
+    wait_until(lambda: datetime.now(UTC) > due)
+
+
+@pytest.mark.parametrize(
+    ("while_starting", "states"),
+    [(True, {(True, "Scheduled")}), (False, {(True, "Missed"), (False, "Scheduled")})],
+)
+def test_a_night_is_missed_only_if_it_fell_due_before_serve_started(
+    tmp_path, deployment, while_starting, states
+):
+    workspace, never = Workspace(small_bank(tmp_path)), OperationsSettings(cron="0 0 29 2 *")
+    started_before = Watch(workspace, never)
+    fall_due(*deployment)
+    (started_before if while_starting else Watch(workspace, never)).take_over()
+    runs = flow_runs(FlowRunFilter(deployment_id={"any_": [deployment[1]]}))
+    assert {(run.auto_scheduled, run.state_name) for run in runs} == states
+
+
+def test_serve_tells_of_a_run_that_was_killed_before_it_left_a_marker(
+    tmp_path, deployment, receiver
+):
+    client, nightly = deployment
+    killed = client.create_flow_run_from_deployment(nightly, state=Running()).id
+    workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
+    Watch(workspace, OperationsSettings(cron="0 0 29 2 *")).take_over()
+    assert client.read_flow_run(killed).state.is_crashed()
+    assert len(receiver.about(str(killed))) == 1
 
 
 def test_no_fault_after_publishing_hides_a_breach(cli, tmp_path, receiver, monkeypatch):

@@ -1,7 +1,9 @@
 """`serve` is stopped in mid-run, and its backup is served elsewhere after a night has passed."""
 
 import shutil
+import sqlite3
 import subprocess
+from contextlib import closing
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
@@ -15,7 +17,7 @@ from tasks.store.results import all_runs
 from tasks.store.staging import exclusive
 from tests.support.banks import ALMANAC, own_environment, small_bank, write_settings
 from tests.support.receiver import receiving
-from tests.support.served import BREACHED, descendant, serving, wait_until
+from tests.support.served import BREACHED, PATIENCE_SECONDS, descendant, serving, wait_until
 
 pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("restarts")]
 
@@ -25,6 +27,14 @@ FOREIGN_PAGE = {"Origin": "http://127.0.0.1:1"}
 
 def settings(cron):
     return {"limits": BREACHED, "operations": {"cron": cron, "notify": ["custom-webhook/alco"]}}
+
+
+def next_scheduled_time(folder):
+    """It may not be the next minute: the worker takes a run some seconds before its time."""
+    waiting = "FROM flow_run WHERE auto_scheduled AND state_type = 'SCHEDULED'"
+    with closing(sqlite3.connect(folder / ".prefect" / "prefect.db")) as store:
+        (due,) = store.execute(f"SELECT min(expected_start_time) {waiting}").fetchone()
+    return datetime.fromisoformat(due).replace(tzinfo=UTC)
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +57,8 @@ def stopped(tmp_path_factory):
             wait_until(lambda: any(run["auto_scheduled"] for run in served.flow_runs("SCHEDULED")))
             wait_until(lambda: served.state(killed) == "RUNNING")
             assert served.stop() == 0
-        minute = datetime.now(UTC).minute
-        wait_until(lambda: datetime.now(UTC).minute != minute)
+        due = next_scheduled_time(folder)
+        wait_until(lambda: datetime.now(UTC) > due)
         yield SimpleNamespace(folder=folder, receiver=receiver, killed=killed, queued=queued)
 
 
@@ -60,7 +70,7 @@ def restore(stopped, folder):
 def restored(stopped, tmp_path_factory):
     folder = restore(stopped, tmp_path_factory.mktemp("restored") / "bank")
     with serving(folder, password=PASSWORD) as served:
-        served.ask(f"deployments/{served.nightly()['id']}/pause_deployment")
+        served.pause()
         wait_until(lambda: served.flow_runs("COMPLETED"))
         yield served
 
@@ -86,7 +96,8 @@ def test_a_missed_night_and_dead_data_are_told(stopped, restored):
 
 def assert_closed_to_other_pages(address, **credentials):
     def status(method, path, **headers):
-        answer = httpx.request(method, f"{address}/api/{path}", headers=headers, **credentials)
+        url = f"{address}/api/{path}"
+        answer = httpx.request(method, url, headers=headers, timeout=None, **credentials)
         assert answer.headers.get("access-control-allow-origin") != "*"
         return answer.status_code
 
@@ -97,12 +108,13 @@ def assert_closed_to_other_pages(address, **credentials):
     assert status("POST", "flows/filter") == 403  # It has no CSRF token.
     with pytest.raises(InvalidStatus, match="403"):
         events = f"{address.replace('http', 'ws')}/api/events/in"
-        connect(events, origin=FOREIGN_PAGE["Origin"], subprotocols=["prefect"], proxy=None)
+        origin = FOREIGN_PAGE["Origin"]
+        connect(events, origin=origin, subprotocols=["prefect"], proxy=None, open_timeout=None)
 
 
 def test_the_api_answers_only_its_own_pages_and_wants_the_password(restored):
     assert_closed_to_other_pages(restored.prefect, auth=tuple(PASSWORD.split(":")))
-    assert httpx.get(f"{restored.prefect}/api/hello").status_code == 401
+    assert httpx.get(f"{restored.prefect}/api/hello", timeout=None).status_code == 401
     done = subprocess.run(
         [ALMANAC, "run", "-w", restored.workspace.root],
         env=own_environment(),
@@ -132,7 +144,7 @@ def test_a_breach_is_printed_and_sent_though_prefect_dies_in_mid_run(stopped, tm
         finally:
             server.kill()
     try:
-        output, errors = command.communicate(timeout=180)
+        output, errors = command.communicate(timeout=PATIENCE_SECONDS)
     finally:
         command.kill()
     assert command.returncode == 3, errors

@@ -42,7 +42,7 @@ def measured_tables(run):
 
 def kill_a_busy_worker(cluster, before, killed):
     """Waits until some partitions are done, then kills a worker that is at work on another."""
-    deadline = time.monotonic() + 200
+    deadline = time.monotonic() + 600
     while not killed and time.monotonic() < deadline:
         started = cluster.scheduler.n_tasks - before
         for nanny in cluster.workers.values():

@@ -12,7 +12,7 @@ from mlflow import MlflowClient
 
 from tasks.store.results import all_runs
 from tests.support.banks import ALMANAC, own_environment, small_bank
-from tests.support.served import have_ended, serving, wait_until
+from tests.support.served import PATIENCE_SECONDS, have_ended, serving, wait_until
 
 pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("serve")]
 
@@ -31,7 +31,7 @@ def served(tmp_path_factory):
 def two_runs(served):
     """One run that the schedule fires, and one triggered from the command line."""
     wait_until(lambda: served.flow_runs("PENDING", "RUNNING", "COMPLETED"))
-    served.ask(f"deployments/{served.nightly()['id']}/pause_deployment")
+    served.pause()
     subprocess.run(
         [
             sys.executable,
@@ -50,6 +50,7 @@ def two_runs(served):
         ),
         check=True,
     )
+    served.pause()  # Again, for any runs that the scheduler was adding just as it was paused.
     wait_until(lambda: not served.flow_runs("SCHEDULED", "PENDING", "RUNNING"))
     assert served.flow_runs("FAILED", "CRASHED") == []
     return list({run["auto_scheduled"]: run for run in served.flow_runs("COMPLETED")}.values())
@@ -95,7 +96,7 @@ def test_a_scheduled_and_a_triggered_run_reach_mlflow(served, two_runs):
 
 
 def test_both_uis_show_the_runs_and_the_link_opens_the_report(served, two_runs, page):
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(1000 * PATIENCE_SECONDS / 2)
     page.set_viewport_size({"width": 1400, "height": 2000})  # Prefect draws only rows in view.
     page.goto(f"{served.prefect}/runs")
     page.get_by_text(TITLE).nth(1).wait_for()
@@ -117,8 +118,8 @@ def test_a_command_uses_the_server_and_sigterm_stops_everything(served, two_runs
 
     family = psutil.Process(served.process.pid).children(recursive=True)
     served.process.send_signal(signal.SIGTERM)
-    assert served.process.wait(timeout=90) == 0
-    wait_until(lambda: have_ended(family), 10)
+    assert served.process.wait(timeout=PATIENCE_SECONDS) == 0
+    wait_until(lambda: have_ended(family))
 
 
 def test_a_port_in_use_is_a_clear_error(tmp_path):

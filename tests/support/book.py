@@ -1,16 +1,15 @@
 """Builds a book from small CSV files."""
 
-from tasks.inputs.ingest import load_files
 from tasks.stages.book import build_book
 from tasks.stages.records import daily_history, month_end_balances, open_records
-from tests.support.files import write
+from tests.support.files import load_inbox, write
 
 
 def load(run, *paths, **files):
     """Write each text to the inbox as <name>.csv, and load the inbox and the paths."""
     for name, text in files.items():
         write(run.workspace.inbox / f"{name}.csv", text)
-    load_files(run.workspace, run.settings, list(paths))
+    load_inbox(run.workspace, run.settings, paths)
     return run
 
 

@@ -1,7 +1,9 @@
 """Small input files, and a workspace to load them into."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import dedent
 
 from schemas.settings import Settings
@@ -9,6 +11,21 @@ from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
 from tasks.inputs.readers import read_file
 from tasks.store.warehouse import connect
+
+
+@cache
+def _empty_warehouse() -> bytes:
+    with TemporaryDirectory() as folder:
+        with connect(workspace := Workspace(Path(folder)), write=True):
+            pass
+        return workspace.warehouse.read_bytes()
+
+
+def load_inbox(workspace: Workspace, settings: Settings, paths=()):
+    """`load_files`, for tests of later stages, which need not each wait for the migrations."""
+    if not workspace.warehouse.exists():
+        workspace.warehouse.write_bytes(_empty_warehouse())
+    return load_files(workspace, settings, list(paths))
 
 
 def write(path: Path, content: str | bytes) -> Path:

@@ -2,10 +2,11 @@
 
 from datetime import date
 
-from tasks.inputs.ingest import load_files
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.earnings import price_business
+from tasks.store.warehouse import connect
+from tests.support.files import load_inbox
 
 AS_OF = date(2024, 12, 31)
 HEADER = (
@@ -45,11 +46,12 @@ def terms(**changes):
 
 
 def measure_files(run, paths=(), deposits=None):
-    load_files(run.workspace, run.settings, paths)
-    book, _ = build_book(run)
-    context, _ = rate_risk.load_context(run, book, deposits)
-    context, _ = rate_risk.calibrate_spreads(run, book, context)
-    context, _ = price_business(run, book, context)
+    load_inbox(run.workspace, run.settings, paths)
+    with connect(run.workspace):  # While it is open, DuckDB need not start anew for each stage.
+        book, _ = build_book(run)
+        context, _ = rate_risk.load_context(run, book, deposits)
+        context, _ = rate_risk.calibrate_spreads(run, book, context)
+        context, _ = price_business(run, book, context)
     projection = rate_risk.project(book, context)
     return rate_risk.measure(book, context, projection)[0]
 

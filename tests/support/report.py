@@ -7,7 +7,6 @@ from datetime import date
 
 from schemas.settings import Settings
 from schemas.workspace import Workspace
-from tasks.inputs.ingest import load_files
 from tasks.runtime.publish import publish
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
@@ -18,6 +17,8 @@ from tasks.stages.limits import check_limits
 from tasks.store.provenance import workspace_inputs
 from tasks.store.results import nightly_runs
 from tasks.store.staging import staged
+from tasks.store.warehouse import connect
+from tests.support.files import load_inbox
 
 YEAR_END = date(2024, 12, 31)
 
@@ -48,15 +49,17 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
     workspace.inbox.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         (workspace.inbox / f"{name}.csv").write_text(text, encoding="utf-8")
-    loaded = load_files(workspace, settings, [])
+    loaded = load_inbox(workspace, settings)
     with staged(workspace, settings, "nightly", as_of) as run:
-        book, balances = build_book(run)
-        context, market = rate_risk.load_context(run, book)
-        context, spreads = rate_risk.calibrate_spreads(run, book, context)
-        context, pricing = price_business(run, book, context)
+        with connect(workspace):  # While it is open, DuckDB need not start anew for each stage.
+            loads = review_loads(run, loaded)
+            book, balances = build_book(run)
+            context, market = rate_risk.load_context(run, book)
+            context, spreads = rate_risk.calibrate_spreads(run, book, context)
+            context, pricing = price_business(run, book, context)
         projection = rate_risk.project(book, context)
         measured, risk = rate_risk.measure(book, context, projection)
-        yield run, measured, [review_loads(run, loaded), balances, market, spreads, pricing, risk]
+        yield run, measured, [loads, balances, market, spreads, pricing, risk]
 
 
 def published(folder, files, as_of=YEAR_END, extra=(), **settings):

@@ -189,6 +189,10 @@ def term_words(months: int) -> str:
     return f"{months}-month" if months % 12 else f"{months // 12}-year"
 
 
+def period_words(months: int) -> str:
+    return plural(months, "month") if months % 12 else plural(months // 12, "year")
+
+
 def limit_name(name: str) -> str:
     """`lcr_pct` is `LCR`."""
     return words(name.removesuffix("_pct").removesuffix("_years"))

@@ -4,13 +4,16 @@ import polars as pl
 
 from schemas.outcome import Outcome
 from schemas.run import Run
+from schemas.settings import Method
 from tasks.runtime.scale_out import project_on_cluster
 from tasks.runtime.step import attempt_with_result, step
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.deposits import estimate_deposits
 from tasks.stages.earnings import price_business
+from tasks.stages.forecast import forecast_bank
 from tasks.stages.ingest import review_loads
+from tasks.stages.proposals.bank import plan_bank
 
 
 def measure(
@@ -33,3 +36,16 @@ def measure(
         made = step(rate_risk.project)(book, context, months, at_risk)
     measured, risk = step(rate_risk.measure)(book, context, made)
     return measured, [loads, balances, deposits, market, spreads, pricing, risk]
+
+
+def plan(
+    run: Run,
+    method: Method | None = None,
+    return_weight: float | None = None,
+    alpha: float | None = None,
+) -> list[Outcome]:
+    """Measures the bank and makes its one plan, as a night does."""
+    measured, outcomes = measure(run)
+    outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
+    views = step(plan_bank, "Make the plan")(run, measured, outlook, method, return_weight, alpha)
+    return [*outcomes, forecasts, *views]

@@ -15,7 +15,7 @@ from tasks.inputs.ingest import load_files
 from tasks.runtime.beside import beside, has_room_for_two
 from tasks.runtime.dead_runs import notify_of_crash, on_call
 from tasks.runtime.graph import later_steps_follow
-from tasks.runtime.step import attempt, attempt_with_result, step
+from tasks.runtime.step import attempt, attempt_together, attempt_with_result, step
 from tasks.stages import rate_risk
 from tasks.stages.backtest import backtest_latest, has_a_past_quarter
 from tasks.stages.changes import explain_changes
@@ -23,14 +23,13 @@ from tasks.stages.damage import look_for_damage
 from tasks.stages.earnings import price_transfers, simulate_earnings
 from tasks.stages.forecast import forecast_bank
 from tasks.stages.freshness import check_freshness
-from tasks.stages.funding import plan_funding
 from tasks.stages.history import describe_history
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
 from tasks.stages.liquidity import measure_liquidity
 from tasks.stages.oprisk import assess
 from tasks.stages.panel import compare_with_peers, has_peers
-from tasks.stages.proposals.bank import propose
+from tasks.stages.proposals.bank import STAGES, plan_bank
 from tasks.stages.securities import value_securities
 from tasks.stages.stress import stress_bank
 from tasks.store.config import load_settings
@@ -103,10 +102,7 @@ def agenda(
     outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
 
     def advise() -> list[Outcome]:
-        return [
-            attempt("proposals", propose, run, measured),
-            attempt("funding", plan_funding, run, measured, outlook),
-        ]
+        return attempt_together(STAGES, plan_bank, run, measured, outlook)
 
     with beside(advise, has_room_for_two(run.workspace, measured.book)) as advice:
         figures = [

@@ -34,8 +34,6 @@ def optimize(
             outcome = step(optimise_file)(run, Path(problem), method, return_weight)
             return finish(run, [outcome], files=[Path(problem)])
         # Slow to import, and of no use on a file.
-        from flows.measure import measure
-        from tasks.stages.proposals.bank import propose
+        from flows.measure import plan
 
-        measured, outcomes = measure(run)
-        return finish(run, [*outcomes, step(propose)(run, measured, method, return_weight)])
+        return finish(run, plan(run, method, return_weight))

@@ -1,7 +1,7 @@
 """Each product's behaviour: its settings first, then estimates, then named defaults."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -71,6 +71,8 @@ def applied_behaviour(
         named = {} if dated and not fixed else named
         if on_call and product_class == "deposit" and (free or mentions(product, _FREE)):
             estimate |= {"pass_through_pct": 0.0}
+        if "average_life_years" in stated:
+            estimate.pop("life_range_years", None)
         values = defaults.get(product_class, {}) | named | estimate | stated
         for key in named:
             by_name[key].append(product)
@@ -156,11 +158,17 @@ def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
     """A few years of history cannot show that money stays for decades."""
     if estimate is None:
         return {}
-    life_years = estimate.average_life_years
-    life_years = LONGEST_MEASURED_YEARS if life_years is None else life_years
+
+    def life_years(errors: int) -> float:
+        runoff_pct = min(max(estimate.runoff_pct + errors * estimate.runoff_error_pct, 0), 100)
+        years = replace(estimate, runoff_pct=runoff_pct).average_life_years
+        years = LONGEST_MEASURED_YEARS if years is None else years
+        return min(max(years, 1 / 12), LONGEST_MEASURED_YEARS)
+
     return {
         "stable_share_pct": estimate.stable_share_pct,
-        "average_life_years": min(max(life_years, 1 / 12), LONGEST_MEASURED_YEARS),
+        "average_life_years": life_years(0),
+        "life_range_years": (life_years(2), life_years(-2)),
     }
 
 
@@ -173,11 +181,8 @@ def _caps(rules: Rules, category: str | None) -> Caps | None:
 def _capped(values: dict[str, Any], caps: Caps | None) -> Behaviour:
     if caps is None:
         return Behaviour(**values)
-    life_years = min(values["average_life_years"], caps.average_life_years)
-    limited = {"average_life_years": life_years, "max_core_share_pct": caps.core_share_pct}
-    if life_years < values["average_life_years"]:
-        limited["own_life_years"] = values["average_life_years"]
-    return Behaviour(**values | limited)
+    limits = {"max_life_years": caps.average_life_years, "max_core_share_pct": caps.core_share_pct}
+    return Behaviour(**values | limits).living(values["average_life_years"])
 
 
 def _option_row(product: str, behaviour: Behaviour) -> dict[str, Any]:

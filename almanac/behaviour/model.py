@@ -48,6 +48,10 @@ class Behaviour(BaseModel):
     """Within the supervisor's cap."""
     own_life_years: float | None = None
     """The same before that cap, if it binds."""
+    max_life_years: float | None = None
+    """That cap."""
+    life_range_years: tuple[float, float] | None = None
+    """Two standard errors either side of a life that was measured."""
     pass_through_pct: float = 100.0
     """The share of a move in market rates that reaches the rate of a balance without maturity."""
     max_core_share_pct: float = 100.0
@@ -68,6 +72,12 @@ class Behaviour(BaseModel):
         """As the bank expects it, outside the supervisor's figures."""
         life_years = self.own_life_years or self.average_life_years
         return self.model_copy(update={"average_life_years": life_years, "max_core_share_pct": 100})
+
+    def living(self, life_years: float) -> "Behaviour":
+        """With this average life, which the supervisor's cap may shorten."""
+        capped = min(life_years, self.max_life_years or life_years)
+        own = life_years if capped < life_years else None
+        return self.model_copy(update={"average_life_years": capped, "own_life_years": own})
 
     def spread_discount(self, days: NDArray[np.int64]) -> Floats:
         """The spread discount factor, exp(-spread x t); 0 for a line that has no value."""

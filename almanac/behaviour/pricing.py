@@ -38,6 +38,8 @@ class DepositPricing(Strict):
     """What past moves of the market have yet to bring."""
     zero_is_free: bool = True
     """Whether an account at 0% is one that bears no interest."""
+    beta_error_pct: float | None = None
+    """Of a fitted beta: the fit's miss, over the move of the market that it saw."""
 
     def follow(
         self,
@@ -123,7 +125,9 @@ def fit_pricing(rates_pct: Floats, market_pct: Floats, months: ArrayLike = 1) ->
     bounds = [-np.inf, 0, 1, 1], [np.inf, 100, 100, 100]
     best = least_squares(penalised, start, bounds=bounds, x_scale=[1, 50, 20, 20]).x
     found = fit_of(best)
-    return Fit(found.pricing, found.intercept_pct, 100 * float(np.mean(misses(best) ** 2)) ** 0.5)
+    error_bp = 100 * float(np.mean(misses(best) ** 2)) ** 0.5
+    pricing = found.pricing.model_copy(update={"beta_error_pct": error_bp / moved})
+    return Fit(pricing, found.intercept_pct, error_bp)
 
 
 class NewBusiness(Strict):
@@ -150,3 +154,5 @@ class NewBusiness(Strict):
     lockout_months: int = 0
     option_pct: float = 0.0
     """The part of the margin that pays for the option."""
+    assumed: bool = False
+    """Whether the margin is a default, and not the bank's own offer or that of its deals."""

@@ -34,6 +34,8 @@ class ValuationContext(BaseModel):
 
     as_of: date
     curves: dict[str, Curve]
+    guessed_curves: tuple[str, ...] = ()
+    """The currencies whose curve was made from the book's own rates."""
     behaviour: dict[str, Behaviour] = {}
     """By product, or by `product/class` or `product/currency` where one name covers several."""
     class_behaviour: dict[str, Behaviour] = {}

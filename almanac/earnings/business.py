@@ -32,6 +32,11 @@ _TRIED_PCT = np.arange(-1.5, 3.01, 0.25)
 """Coupons about that of a contract with no option, among which its own par rate is sought."""
 _HYBRID_SHARE = 0.25
 """If this much of a floating product is still in a longer first period, new contracts have one."""
+_ASSUMED = {
+    "default spread": "at the curve plus a default spread",
+    "peers": "as US community banks price it, from its own rate and past curves",
+    "the book's rate": "at its average rate today, moved with the curve",
+}
 
 
 def new_business(
@@ -67,7 +72,8 @@ def new_business(
             offer = replace(offer, terms=pool_business(offer, pool_pct, own, peers))
             source = "peers" if group.product_class in ("loan", "deposit") else "default spread"
 
-        found[group.product][business_key(line)] = offer.terms
+        terms = offer.terms.model_copy(update={"assumed": source in _ASSUMED})
+        found[group.product][business_key(line)] = terms
         rows.append(
             group._asdict()
             | {"index": line.index_name, "term_months": offer.months, "rate_pct": offer.today_pct}
@@ -222,12 +228,7 @@ def _par_coupon_pct(offer: Offer, plain_pct: float) -> float:
 
 
 def _note(rows: list[dict[str, Any]], notes: Notes) -> None:
-    reasons = {
-        "default spread": "at the curve plus a default spread",
-        "peers": "as US community banks price it, from its own rate and past curves",
-        "the book's rate": "at its average rate today, moved with the curve",
-    }
-    for source, value in reasons.items():
+    for source, value in _ASSUMED.items():
         if names := sorted({row["product"] for row in rows if row["source"] == source}):
             notes.assume(
                 f"renewal_rate_{source.split()[-1]}",

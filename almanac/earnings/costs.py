@@ -8,6 +8,7 @@ import polars as pl
 from almanac import formatting as fmt
 from almanac.book import Book
 from almanac.book.ledger import Income, with_costs
+from almanac.earnings.lines import Line
 from almanac.earnings.profit import net_income
 from almanac.market.fx import converted
 from almanac.notes import Notes
@@ -31,6 +32,9 @@ class Costs:
     """Over the short rate, for the overnight borrowing that closes a plan."""
     indicative: bool = False
     """Whether the operating cost is unknown, so that net income is little more than interest."""
+
+    def loss_pct(self, line: Line) -> float:
+        return self.losses_pct.get(line.group.product, 0.0) * (line.group.side == "asset")
 
 
 def costs_of(

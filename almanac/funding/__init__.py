@@ -1,4 +1,4 @@
-"""What to place and raise in each liquidity bucket, when the gaps are fuzzy."""
+"""What to place and raise in each bucket of a problem whose gaps are fuzzy."""
 
 from almanac.funding.plan import Bucket, FundingProblem, Instrument, Plan, solve_funding
 

@@ -15,6 +15,9 @@ from almanac.errors import InputError
 from almanac.fuzzy import FuzzyNumber
 from almanac.optimisation import FuzzySolver, Objective, UnboundedError, solve
 
+ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)
+"""The levels of safety that are priced."""
+
 
 @dataclass(frozen=True)
 class Bucket:

@@ -43,12 +43,14 @@ def valuation_context(
     census, counts = pl.collect_all(
         [_census(once), treatment_counts(once, book.as_of)], engine="streaming"
     )
-    curves = dict(curves)
+    curves, guessed = dict(curves), []
     for currency in sorted({book.currency, *book.fx, *census["currency"]}):
         held = census.filter(currency=currency)
         quoted = pl.DataFrame() if quotes is None else quotes.filter(currency=currency)
         own = notes if held.height else Notes()  # A curve that values nothing is not remarked on.
         if currency not in curves:
+            if not quoted.height and currency not in settings.flat_rates_pct:
+                guessed.append(currency)
             curves[currency] = (
                 quoted_curve(quoted, currency, book.as_of, settings, own)
                 if quoted.height
@@ -73,6 +75,7 @@ def valuation_context(
     context = ValuationContext(
         as_of=book.as_of,
         curves=curves,
+        guessed_curves=tuple(guessed),
         behaviour=behaviour.by_product,
         class_behaviour=behaviour.by_class,
         rules=rules,

@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from almanac.errors import InputError
-from almanac.optimisation.allocation import Allocation, Bound
 from almanac.optimisation.goals import METHODS
 from almanac.optimisation.optimiser import Decision, Optimiser
 from almanac.settings.optimisation import Method
@@ -45,27 +42,28 @@ class Solved:
     frontier: list[Decision]
     risk_measure: str | None
     currency: str | None
-    wanted: tuple[Bound, ...]
-    """The limits as they were set. The optimiser's are easier where these are out of reach."""
-    today: np.ndarray | None = None
+    advised: str = ""
+    """The decision to recommend, where that is not simply the chosen method's."""
 
     @property
     def recommended(self) -> str:
-        return (
-            self.choice.recommended if self.choice.recommended in self.decisions else RETURN_ALONE
-        )
+        usual = self.choice.recommended
+        return self.advised or (usual if usual in self.decisions else RETURN_ALONE)
 
 
-def solve_methods(
-    allocation: Allocation, choice: Choice, risk_measure: str | None, currency: str | None
+def solve_with(
+    optimiser: Optimiser,
+    choice: Choice,
+    risk_measure: str | None,
+    currency: str | None,
+    with_frontier: bool = True,
 ) -> Solved:
     """With one objective and no soft limit there is nothing to trade off, and one decision."""
-    optimiser = Optimiser(allocation)
+    allocation = optimiser.allocation
     decisions: dict[str, Decision]
     if allocation.risk is None and not any(bound.tolerance for bound in allocation.bounds):
         decisions = {RETURN_ALONE: optimiser.return_alone()}
     else:
         decisions = {m: optimiser.solve(m, choice.return_weight) for m in choice.methods}
-    frontier = [] if allocation.risk is None else optimiser.frontier(FRONTIER_POINTS)
-    wanted = tuple(allocation.bounds)
-    return Solved(optimiser, choice, decisions, frontier, risk_measure, currency, wanted)
+    frontier = optimiser.frontier(FRONTIER_POINTS) if allocation.risk and with_frontier else []
+    return Solved(optimiser, choice, decisions, frontier, risk_measure, currency)

@@ -8,6 +8,7 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
+from scipy.sparse import csr_array
 
 from almanac.errors import InputError
 
@@ -31,6 +32,26 @@ class Matrices:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
+
+    @classmethod
+    def of(
+        cls, rows: np.ndarray, is_equation: np.ndarray, lower: np.ndarray, upper: np.ndarray
+    ) -> "Matrices":
+        """From linear figures that are at most zero, or zero, without a Pyomo model."""
+        matrix, ends = csr_array(rows[:, :-1]), -rows[:, -1]
+        return cls(
+            list(range(len(lower))),
+            list(range(len(rows))),
+            [],
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            np.where(is_equation, ends, -np.inf),
+            ends,
+            lower,
+            upper,
+            np.zeros(len(lower), bool),
+        )
 
     @property
     def rows(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Solves an allocation by any method, and prices its limits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -40,23 +40,12 @@ class Optimiser:
         except UnboundedError as error:
             raise remedies.unbounded(allocation, error) from None
 
-    def return_alone(self) -> Decision:
-        return self._decision(self.solver.alone(RETURN))
+    def alone(self, first: str) -> Decision:
+        """A row of the pay-off table."""
+        return self._decision(self.solver.alone(first))
 
-    def least_turnover(self) -> Decision:
-        """The smallest change that meets the limits, whatever its return and risk."""
-        allocation = self.allocation
-        assert allocation.turnover is not None and allocation.risk is not None
-        turned = replace(
-            allocation, roe_pct=-allocation.turnover, risk=None, turnover=-allocation.roe_pct
-        )
-        least = Optimiser(turned).solve("weighted-sum")
-        levels = {
-            RETURN: evaluate(allocation.roe_pct, least.amounts),
-            RISK: max(0.0, allocation.risk.at(least.amounts) or 0.0),
-        }
-        graded = {name: self.solver.satisfaction(name, level) for name, level in levels.items()}
-        return Decision(least.amounts, levels[RETURN], levels[RISK], least.satisfaction | graded)
+    def return_alone(self) -> Decision:
+        return self.alone(RETURN)
 
     def solve(self, method: Method = "max-min", return_weight: float = 0.5) -> Decision:
         return self._decision(self.solver.solve(method, self._weights(return_weight)))
@@ -68,10 +57,10 @@ class Optimiser:
     def model_file(self, method: Method, return_weight: float = 0.5) -> str:
         return self.solver.model_file(method, self._weights(return_weight))
 
-    def shadow_prices(self, decision: Decision) -> dict[Bound, float]:
+    def shadow_prices(self, amounts: np.ndarray, of_lines: bool = True) -> dict[Bound, float]:
         """For each binding limit, the points of return that a unit of easing buys at equal risk."""
-        form = self._form_with_line_limits
-        form.assign(decision.amounts)
+        form = self._form_with_line_limits if of_lines else self._form
+        form.assign(amounts)
         prices = shadow_prices(form.model, form.objectives, form.limits)
         return {bound: prices[bound.key] for bound in form.bounds if bound.key in prices}
 

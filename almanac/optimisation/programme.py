@@ -4,7 +4,7 @@ Pyomo's persistent solver does not scale the model, and takes several times as l
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -116,6 +116,24 @@ class Programme:
         if status == "optimal":
             self.values = np.array(self.highs.getSolution().col_value) * self.column_scale
         return status
+
+    def maximise_in_turn(self, aims: Iterable[Terms]) -> Status:
+        """Each aim with those before it held at their optimum, in a model that has a solution."""
+        for aim in aims:
+            status = self.maximise(aim)
+            for slack in (100 * TOLERANCE, 1000 * TOLERANCE):
+                if status == "infeasible":
+                    self.ease_requirements(slack)
+                    status = self.maximise(aim)
+            if status == "unbounded":
+                return status
+            if status == "infeasible":
+                raise AlmanacError(
+                    "HiGHS lost a solution that it had found. Look for amounts or limits that "
+                    "differ in size by more than a billion times."
+                )
+            self.require(aim, self.evaluate(aim))
+        return "optimal"
 
     def evaluate(self, terms: Terms) -> float:
         return float(sum(self.values[column] * factor for column, factor in terms.items()))

@@ -1,10 +1,8 @@
-"""What to change when an allocation has no solution, and the remediation of a breach."""
+"""What to change when an allocation has no solution."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from almanac.errors import InputError
 from almanac.optimisation.allocation import Allocation, Bound
@@ -15,7 +13,6 @@ from almanac.optimisation.diagnosis import (
     smallest_relaxation,
 )
 from almanac.optimisation.formulation import Formulation
-from almanac.optimisation.programme import TOLERANCE
 from almanac.optimisation.solver import solve
 
 ROUNDING = 1e-7
@@ -61,37 +58,6 @@ def unbounded(allocation: Allocation, error: UnboundedError) -> UnboundedError:
         "leverage_ratio.",
         lines,
     )
-
-
-def remediation(allocation: Allocation, today: np.ndarray) -> Allocation:
-    """Where limits that are breached today are out of reach, set them as near as can be reached.
-
-    Limits that hold today stay as they are, and no breach is allowed to get worse.
-    """
-    outer = _at_tolerance(allocation)
-    breached = [b for b in outer.bounds if b.excess(today) > ROUNDING]
-    if not breached:
-        return allocation
-    now = {b: b.value(today) for b in breached}
-    no_worse = [
-        replace(b, name=f"{b.name} today", level=v) for b, v in now.items() if v is not None
-    ]
-    # A ratio with nothing below the line has no level to move to, so it cannot be a limit.
-    dropped = {b.key for b, value in now.items() if value is None}
-    kept = [b for b in outer.bounds if b.key not in dropped]
-    form = Formulation(replace(outer, bounds=[*kept, *no_worse]))
-    form.assign(today)
-    # A level at the very edge of what can be reached would leave the solver no room for rounding.
-    levels = {
-        bound.key: level + bound.outwards * TOLERANCE * abs(level)
-        for bound, level in _joint_levels(form, breached).items()
-    }
-    bounds = [
-        replace(b, level=levels[b.key], tolerance=0.0) if b.key in levels else b
-        for b in allocation.bounds
-        if b.key not in dropped
-    ]
-    return replace(allocation, bounds=bounds)
 
 
 def _at_tolerance(allocation: Allocation) -> Allocation:

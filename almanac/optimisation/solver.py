@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from almanac.errors import AlmanacError, InputError
+from almanac.errors import InputError
 from almanac.optimisation import methods
 from almanac.optimisation.criteria import Criterion, converge, expressions_of, share_used
 from almanac.optimisation.diagnosis import explain_infeasible, explain_unbounded
@@ -204,22 +204,8 @@ class FuzzySolver:
         return sum(w * each.satisfaction(values) for each, w in self._weights(shares).items())
 
     def _in_turn(self, aims: Iterable[Terms]) -> None:
-        """Maximise each aim with those before it held at their optimum."""
-        programme = self._programme
-        for aim in aims:
-            status = programme.maximise(aim)
-            for slack in (100 * TOLERANCE, 1000 * TOLERANCE):
-                if status == "infeasible":
-                    programme.ease_requirements(slack)
-                    status = programme.maximise(aim)
-            if status == "unbounded":
-                raise explain_unbounded(programme)
-            if status == "infeasible":
-                raise AlmanacError(
-                    "HiGHS lost a solution that it had found. Look for amounts or limits that "
-                    "differ in size by more than a billion times."
-                )
-            programme.require(aim, programme.evaluate(aim))
+        if self._programme.maximise_in_turn(aims) == "unbounded":
+            raise explain_unbounded(self._programme)
 
     def _converge(
         self, solve: Callable[[], None], start: np.ndarray, aims: Sequence[Terms] | None = None

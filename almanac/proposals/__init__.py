@@ -1,1 +1,1 @@
-"""Trades that would improve a measured bank: what it could do, the choice, and its proof."""
+"""The bank's one plan: today's trades, and the funding and placements that follow them."""

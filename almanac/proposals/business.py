@@ -5,19 +5,29 @@ from typing import Any
 
 from almanac import formatting as fmt
 from almanac.book.book import Book
+from almanac.earnings.costs import Costs
 from almanac.earnings.lines import Line
 from almanac.earnings.renewals import Offer
 from almanac.earnings.simulation import Simulation
+from almanac.notes import Notes
 from almanac.proposals.market import floating_terms
-from almanac.proposals.trades import Trade
+from almanac.proposals.trades import PRICE_DOUBT_BP, Trade
 from almanac.settings.optimisation import OptimisationSettings
 from almanac.settings.products import Product
 
+LOSS_DOUBT_BP = 50.0
+"""A year, in the margin on a loan whose credit losses are a default."""
 _WRITTEN = {("asset", "loan"), ("liability", "deposit")}
 
 
-def new_business(settings: OptimisationSettings, static: Simulation, book: Book) -> Iterator[Trade]:
-    """The simulation's own offers: one for each product's fixed rates, one for its floating."""
+def new_business(
+    settings: OptimisationSettings, static: Simulation, book: Book, costs: Costs, notes: Notes
+) -> Iterator[Trade]:
+    """The simulation's own offers: one for each product's fixed rates, one for its floating.
+
+    A product whose rate is only a default does not grow, since that default would be the advice.
+    """
+    unpriced = set()
     held: dict[tuple[str, str, str], dict[Line, float]] = {}
     for line, own in static.run_off.lines.items():
         currency, side, product, product_class, kind = line.group
@@ -33,10 +43,14 @@ def new_business(settings: OptimisationSettings, static: Simulation, book: Book)
         offer = Offer.of(
             max(balances, key=balances.__getitem__), static.courses[book.currency].today
         )
+        if offer.terms.assumed:
+            unpriced.add(fmt.words(product))
+            continue
         growth_pct = (
             settings.new_business_pct if terms.new_business_pct is None else terms.new_business_pct
         )
         rate_pct, loss_pct = _price(settings, terms, offer)
+        loss_pct = max(loss_pct, costs.loss_pct(offer.line))
         lends = side == "asset"
         yield Trade(
             "lend" if lends else "raise",
@@ -47,6 +61,13 @@ def new_business(settings: OptimisationSettings, static: Simulation, book: Book)
             term_months=offer.months,
             terms=_contract_terms(offer, rate_pct, book),
             loss_pct=loss_pct,
+            doubt_bp=LOSS_DOUBT_BP if lends and terms.expected_loss_pct is None else PRICE_DOUBT_BP,
+        )
+    if unpriced:
+        notes.inform(
+            "plan_unpriced",
+            f"The plan writes no more of {fmt.listing(sorted(unpriced))}: their rates on new "
+            "business are defaults. Set products.<name>.new_business_rate_pct.",
         )
 
 

@@ -1,99 +1,71 @@
-"""Everything that proposals weigh, as amounts that add up over products."""
+"""What each product's value answers to today."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
+import numpy as np
 import polars as pl
 
-from almanac.cashflows.context import BASE, CONTRACTUAL
-from almanac.dates import days_ahead
-from almanac.liquidity import Liquidity
-from almanac.liquidity.bank import WEIGHTS
-from almanac.liquidity.categories import UNCLASSIFIED
+from almanac.amounts import Floats
+from almanac.cashflows.context import BASE
+from almanac.earnings.simulation import Key
 from almanac.liquidity.products import KEY
-from almanac.market.fx import converted
 from almanac.measures import Measured
-from almanac.optimisation.ratios import ALWAYS_CURRENT, CURRENT_BY_TERM
-from almanac.proposals.trades import Trade, new_contract, with_aliases
 
-c = pl.col
+Amounts = dict[str, Floats]
+"""Named amounts in the reporting currency, by scenario and month. They add up over products.
+
+An axis along which an amount is the same may have a length of 1.
+"""
+ByProduct = dict[Key, Amounts]
+Name = TypeVar("Name")
 
 
-def exposures(liquidity: Liquidity, current_within_months: int) -> pl.DataFrame:
-    """One row a product, in the reporting currency.
-
-    Beside the weighted amounts of the liquidity ratios: `balance`, `current`, `value`, `dv01`,
-    `dv01_change`, `nii`, and a change in each scenario, as `eve parallel_up` or `nii parallel_up`.
-    """
-    measured, book = liquidity.measured, liquidity.measured.book
-    rows = (
-        book.contracts.group_by(KEY)
-        .agg(c.product_class.min(), c.balance.sum())
-        .collect(engine="streaming")
-    )
-    within_days = days_ahead(book.as_of, current_within_months)
-    due = measured.ladder.filter(c.scenario == CONTRACTUAL, c.day <= within_days)
-    parts = [
-        due.group_by(KEY).agg(due=c.principal.sum()),
-        measured.durations.select(*KEY, "value", "dv01", "dv01_change"),
-        measured.nii_by_product.filter(scenario=BASE).select(*KEY, nii="value"),
-    ]
-    for figure, table in ("eve", measured.eve_by_product), ("nii", measured.nii_by_product):
-        changes = table.filter(c.scenario.is_in(list(measured.context.rules.shapes)))
-        named = changes.with_columns(scenario=f"{figure} " + c.scenario)
-        parts.append(named.pivot("scenario", index=KEY, values="change"))
+def added(*parts: Mapping[Name, Floats]) -> dict[Name, Floats]:
+    total: dict[Name, Floats] = {}
     for part in parts:
-        rows = rows.join(part, on=KEY, how="left")
-    rows = rows.with_columns(
-        converted(name, book.fx) for name in rows.select(pl.col(pl.Float64)).columns
-    )
-    weighted = liquidity.lines.group_by(KEY).agg(
-        pl.col(WEIGHTS).sum(), unclassified=c.balance.abs().filter(c.category == UNCLASSIFIED).sum()
-    )
-    borrowed = (c.side == "liability") & (c.product_class == "interbank")
-    return (
-        rows.join(weighted, on=KEY, how="left")
-        .with_columns(pl.col(pl.Float64).fill_null(0.0))
-        .with_columns(
-            product_class=pl.when(borrowed).then(pl.lit("borrowing")).otherwise("product_class")
-        )
-        .with_columns(current=_current())
-        .sort(KEY)
-    )
+        for name, amount in part.items():
+            total[name] = total[name] + amount if name in total else amount
+    return total
 
 
-def _current() -> pl.Expr:
-    def among(kinds: set[tuple[str, str]]) -> pl.Expr:
-        return (c.side + " " + c.product_class).is_in([" ".join(kind) for kind in kinds])
-
-    by_term = pl.when(among(CURRENT_BY_TERM)).then(c.due).otherwise(0.0)
-    return pl.when(among(ALWAYS_CURRENT)).then(c.balance).otherwise(by_term)
+def times(amounts: Mapping[str, Floats], factor: Floats | float) -> Amounts:
+    return {name: amount * factor for name, amount in amounts.items()}
 
 
-def unit_effects(
-    liquidity: Liquidity, current_within_months: int, trades: Sequence[Trade]
-) -> pl.DataFrame:
-    """The exposures that one unit of each trade adds, in the trades' order.
+def exposures(
+    measured: Measured, scenarios: Sequence[str], shift_bp: float | None
+) -> tuple[ByProduct, ByProduct]:
+    """The values, and how they change. `view` is the gain if rates move by the shifts expected.
 
-    Also its `cost`, its `realised_gain`, and the yearly `credit_loss` that it adds.
+    The supervisor does not net currencies, so some amounts are named after theirs.
     """
-    book, context = with_aliases(liquidity.measured, trades)
-    contracts = pl.concat(
-        new_contract(book, trade, 1.0)
-        if trade.pool is None
-        else book.contracts.filter(trade.pool).with_columns(product=pl.lit(trade.alias))
-        for trade in trades
-    )
-    offered = Measured.of(replace(book, contracts=contracts.collect().lazy()), context)
-    found = exposures(replace(liquidity, measured=offered), current_within_months)
-    order = pl.DataFrame({"product": [trade.alias for trade in trades]})
-    per_unit = pl.Series([trade.sign / trade.pool_balance for trade in trades])
-    effects = order.join(found, on="product", how="left", maintain_order="left").with_columns(
-        pl.col(pl.Float64) * per_unit
-    )
-    prices = [trade.price for trade in trades]
-    return effects.with_columns(
-        realised_gain=pl.Series(prices) - 1,
-        cost=pl.Series(prices) * pl.Series([trade.cost_bp / 1e4 for trade in trades]),
-        credit_loss=pl.Series([trade.sign * trade.loss_pct / 100 for trade in trades]),
-    )
+    book = measured.book
+    eve = _by_scenario(measured.eve_by_product, scenarios)
+    market = _by_scenario(measured.market_value_by_product, scenarios)
+    values, changes = {}, {}
+    for *name, dv01, dv01_change in measured.durations.select(*KEY, "dv01", "dv01_change").rows():
+        key: Key = tuple(name)
+        currency, side, product = key
+        own_bp, base = book.terms(product).shift_bp, scenarios.index(BASE)
+        levels = {"market_value": market[key][base]}
+        moves = {f"eve {currency}": eve[key] - eve[key][base]}
+        moves["market_change"] = market[key] - market[key][base]
+        if side == "asset":
+            levels |= {"asset_value": eve[key][base], "market_assets": market[key][base]}
+            moves["market_assets"] = moves["market_change"]
+        moves |= {f"dv01 {currency}": dv01, "dv01": dv01, "dv01_change": dv01_change}
+        moves["view"] = dv01 * ((shift_bp or 0.0) if own_bp is None else own_bp)
+        values[key], changes[key] = (
+            {n: book.fx[currency] * np.reshape(x, (-1, 1)) for n, x in each.items()}
+            for each in (levels, moves)
+        )
+    return values, changes
+
+
+def _by_scenario(table: pl.DataFrame, scenarios: Sequence[str]) -> dict[Key, Floats]:
+    """A ramp or a path changes no value today."""
+    known: dict[Key, dict[str, float]] = {}
+    for *key, scenario, value in table.select(*KEY, "scenario", "value").rows():
+        known.setdefault(tuple(key), {})[scenario] = value
+    return {key: np.array([x.get(name, x[BASE]) for name in scenarios]) for key, x in known.items()}

@@ -1,149 +1,101 @@
-"""The bank's figures after trading, as linear functions of the amounts traded."""
+"""The bank's figures in every case, scenario and month, as linear functions of what is done."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import numpy as np
-import polars as pl
 
-from almanac.book.book import Book
-from almanac.earnings.costs import Costs
-from almanac.earnings.profit import net_income, return_on_equity_pct
-from almanac.liquidity.ratios import capped_outflows, capped_stocks
-from almanac.measures.outliers import counted_changes
-from almanac.optimisation.allocation import Linear, Measure, constant
-from almanac.optimisation.ratios import ratio_measures
-from almanac.rules.rate_risk import Rules
-from almanac.settings.optimisation import OptimisationSettings
-from almanac.valuation.duration import gap_ratio
+from almanac.amounts import Floats
+from almanac.optimisation.allocation import Linear
+from almanac.proposals.exposures import Amounts
 
-c = pl.col
+CASES = (
+    "likely",
+    "longer, fewer deposits",
+    "longer, more deposits",
+    "shorter, fewer deposits",
+    "shorter, more deposits",
+)
+"""The likely values, and the corners of the α-cut: each end of behaviour with each of deposits."""
+BEHAVIOUR_OF_CASE = np.array([0, 1, 1, 2, 2])
+
+Cell = tuple[int, int, int]
+"""A case, a scenario and a month."""
+Read = Callable[[str], np.ndarray]
+"""Gives a named amount: by case, scenario and month, or as the linear figure of one cell."""
 
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """`today` has the book's exposures, and `effects` those of one unit of each trade."""
+    """Each amount is by case, scenario and month, as measured at the ends of the cut at `alpha`.
 
-    settings: OptimisationSettings
-    costs: Costs
-    book: Book
-    rules: Rules
-    today: pl.DataFrame
-    effects: pl.DataFrame
+    Those of one unit of each trade and of each deal have these on a further, first axis.
+    """
 
-    def sum(self, column: str, *where: pl.Expr) -> Linear:
-        """An exposure, summed over the products that meet the conditions."""
-        amount = pl.when(pl.all_horizontal(True, *where)).then(column).otherwise(0.0)
-        held = self.today.select(amount.sum()).item() if column in self.today.columns else 0.0
-        return np.append(self.effects.select(amount).to_series().to_numpy(), held)
-
-    def constant(self, amount: float) -> Linear:
-        return constant(amount, self.effects.height)
-
-    def total(self, side: str, *classes: str) -> Linear:
-        return self.sum("balance", c.side == side, c.product_class.is_in(classes) | (not classes))
-
-    @cached_property
-    def result(self) -> Linear:
-        """What the trades add to equity on the day."""
-        return self.sum("realised_gain") - self.sum("cost")
-
-    @cached_property
-    def charges(self) -> Linear:
-        """Realised losses and dealing costs. A gain is no income of the year, so none is offset."""
-        return self.sum("cost") - self.sum("realised_gain", c.realised_gain < 0)
-
-    @cached_property
-    def capital(self) -> Linear:
-        return self.constant(self.book.capital) - self.charges
-
-    @cached_property
-    def balance(self) -> Linear:
-        change = self.total("asset") - self.total("liability") - self.result
-        return change - self.constant(change[-1])
-
-    @cached_property
-    def profit(self) -> Linear:
-        """The first year's, before tax: the static plan's, and what the trades add."""
-        assets = self.today.filter(side="asset").select("product", "balance").iter_rows()
-        losses = sum(self.costs.losses_pct.get(p, 0) / 100 * balance for p, balance in assets)
-        return net_income(
-            self.sum("nii"),
-            other_income=self.constant(self.costs.other_income),
-            costs=self.constant(self.costs.operating_cost) + self.charges,
-            credit_losses=self.constant(losses) + self.sum("credit_loss"),
-        )
+    book: Amounts
+    trades: Amounts
+    deals: Amounts
+    alpha: float
 
     @property
-    def kept(self) -> float:
-        """The share of it that tax leaves. A bank that makes a loss today pays none."""
-        return 1 - self.costs.tax_pct / 100 * (self.profit[-1] > 0)
+    def shape(self) -> tuple[int, ...]:
+        return self.book["cash_line"].shape
 
-    @cached_property
-    def roe_pct(self) -> Linear:
-        return return_on_equity_pct(self.kept * self.profit, self.book.capital)
+    @property
+    def counts(self) -> tuple[int, int]:
+        return len(self.trades["cash_line"]), len(self.deals["cash_line"])
 
-    def losses(self, figure: str) -> list[Linear]:
-        """The worst loss of `eve` or `nii` is the largest of these.
+    def at(self, amounts: np.ndarray, alpha: float | None = None) -> Read:
+        """After these amounts of the trades, and then of the deals."""
+        parts = zip((self.trades, self.deals), np.split(amounts, self.counts[:1]), strict=True)
+        done = [(units, np.flatnonzero(x), x[x != 0]) for units, x in parts]
 
-        The supervisor counts only part of each currency's gain. Trades are in the reporting
-        currency, so its loss has two branches and the other currencies add a constant.
-        """
-        home, branches = c.currency == self.book.currency, []
-        for column in (name for name in self.today.columns if name.startswith(f"{figure} ")):
-            abroad = self.today.filter(~home).group_by("currency").agg(pl.sum(column))[column]
-            others = self.constant(sum(min(counted_changes(x, self.rules)) for x in abroad.sort()))
-            branches += [-x - others for x in counted_changes(self.sum(column, home), self.rules)]
-        return branches
+        @cache
+        def read(name: str) -> Floats:
+            total = np.zeros(self.shape) + self.book.get(name, 0.0)
+            for units, used, x in done:
+                if name in units and len(used):
+                    total += _by_case(np.tensordot(x, units[name][used], 1))
+            return total[:1] + self._reach(alpha) * (total - total[:1])
 
-    def duration_gap(self, *where: pl.Expr) -> tuple[Linear, Linear]:
-        """The numerator, over the products that meet the conditions, and the denominator."""
-        assets, liabilities, swaps = (
-            sign * 1e4 * self.sum("dv01", c.side == side, *where)
-            for side, sign in (("asset", -1), ("liability", 1), ("off_balance", -1))
-        )
-        return gap_ratio(self.sum("value", c.side == "asset"), assets, liabilities, swaps)
+        return read
 
-    def risk(self) -> Measure:
-        if self.settings.risk == "duration_gap":
-            # Currencies do not net: a swap in one is no hedge for a gap in another.
-            home = c.currency == self.book.currency
-            abroad = self.today.filter(~home).group_by("currency").agg(pl.sum("dv01"))["dv01"]
-            others = self.constant(1e4 * float(abroad.abs().sort().sum()))
-            gap, assets = self.duration_gap(home)
-            return Measure([others - gap, others + gap], [assets])
-        if self.settings.risk == "rate_view":
-            return Measure([self.view, -self.view])
-        return Measure([*self.losses("eve"), self.constant(0.0)])
+    def of_cell(self, cell: Cell, alpha: float | None = None) -> Read:
+        """With a coefficient for each trade and each deal."""
+        reach, (trades, deals) = self._reach(alpha), self.counts
 
-    @cached_property
-    def view(self) -> Linear:
-        """The gain in value if rates move as expected."""
-        return (self.settings.shift_bp or 0.0) * self.sum("dv01")
+        def coefficients(held: Amounts, name: str, count: int) -> Floats:
+            if name not in held:
+                return np.zeros(count)
+            amounts = held[name] if held is not self.book else held[name][None]
+            _, scenario, month = np.minimum(cell, np.array(amounts.shape[1:]) - 1)
+            own = _by_case(amounts[:, :, scenario, month].T)
+            return own[0] + reach * (own[min(cell[0], len(own) - 1)] - own[0])
 
-    @cached_property
-    def measures(self) -> dict[str, Measure]:
-        """Everything that can be limited, by name."""
-        (gap, assets), zero = self.duration_gap(), self.constant(0.0)
-        funding = [100 * self.sum("available_funding") + 100 * self.result]
-        ratios = ratio_measures(
-            self.total, lambda s: self.sum("current", c.side == s), self.capital
-        )
-        return {
-            **ratios,
-            "lcr_pct": self._lcr_pct(),
-            "nsfr_pct": Measure(funding, [self.sum("required_funding")]),
-            "leverage_ratio_pct": Measure([100 * self.capital], [self.total("asset")]),
-            "duration_gap_years": Measure([-gap, gap], [assets]),
-            **{
-                f"worst_{figure}_loss_pct": Measure(
-                    [*(100 * loss for loss in self.losses(figure)), zero], [self.capital]
-                )
-                for figure in ("eve", "nii")
-            },
-        }
+        @cache
+        def read(name: str) -> Linear:
+            parts = (self.trades, trades), (self.deals, deals), (self.book, 1)
+            return np.concatenate([coefficients(held, name, count) for held, count in parts])
 
-    def _lcr_pct(self) -> Measure:
-        stocks = capped_stocks(*(self.sum(f"level_{level}") for level in ("1", "2a", "2b")))
-        net_outflows = capped_outflows(self.sum("outflows"), self.sum("inflows"))
-        return Measure([100 * stock for stock in stocks], net_outflows)
+        return read
+
+    def _reach(self, alpha: float | None) -> float:
+        """Another cut lies in a straight line with the likely values and this one."""
+        return 1.0 if alpha is None or alpha == self.alpha else (1 - alpha) / (1 - self.alpha)
+
+
+def stacked(parts: Sequence[Amounts]) -> Amounts:
+    """On a new first axis. An amount that a part lacks is nothing."""
+    found = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        shape = np.broadcast_shapes(*(part[name].shape for part in parts if name in part))
+        found[name] = np.zeros((len(parts), *shape))
+        for place, part in enumerate(parts):
+            found[name][place] = part.get(name, 0.0)
+    return found
+
+
+def _by_case(amounts: Floats) -> Floats:
+    """What a trade does depends on behaviour, and not on the level of deposits."""
+    return amounts[BEHAVIOUR_OF_CASE] if len(amounts) == 3 else amounts

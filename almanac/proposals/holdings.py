@@ -1,6 +1,7 @@
 """What the bank holds and could part with: securities, and spare cash."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import polars as pl
@@ -11,16 +12,20 @@ from almanac.book.holdings import pledged_share, worth
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.terms import latest_date
 from almanac.dates import add_months
-from almanac.market.curves import Curve
+from almanac.earnings.lines import months_between
 from almanac.notes import Notes
-from almanac.proposals.trades import Trade
+from almanac.proposals.trades import Pool, Trade
 from almanac.settings.optimisation import OptimisationSettings
+from almanac.settings.products import STANDARD_PRODUCTS
 from almanac.valuation.prices import clean_values
 
 POOL_EDGES_YEARS = (1, 3, 5, 10, None)
 """What falls due within a year is left to mature."""
+USUAL_SALEABLE_PCT = 25.0
+CASH_DOUBT_BP = 15.0
+"""What cash earns against the curve's first month wanders by this much."""
 IDLE_CASH_POINTS = 1.0
-"""Cash that earns this much less than the overnight rate is till money or required reserves."""
+"""Cash that earns this much less than the short rate is till money or required reserves."""
 
 c = pl.col
 
@@ -37,85 +42,89 @@ def weighted(value: pl.Expr) -> pl.Expr:
 
 
 def sales(settings: OptimisationSettings, book: Book, context: ValuationContext) -> Iterator[Trade]:
-    """Each product's securities in pools by time to maturity. A pool is sold pro rata.
+    """Each product's securities in pools by time to maturity.
 
-    Those that are pledged or held to maturity are not for sale.
+    None is pledged or held to maturity. Unless a setting says how much may be sold, only those
+    marked as for sale are: the others might be held to maturity.
     """
     securities = sound(book) & (c.side == "asset") & (c.product_class == "investment")
-    pledged = book.contracts.filter(securities).with_columns(worth=worth()).group_by("product")
-    pledged_shares = dict(pledged.agg(pledged_share()).collect().rows())
+    held = book.contracts.filter(securities).collect()
+    pledged = held.with_columns(worth=worth()).group_by("product").agg(pledged_share())
     securities &= c.pledged.ne_missing(True) & c.accounting.ne_missing("htm")
-    held = clean_values(book.contracts.filter(securities).collect().lazy(), context)
+    if (held := held.filter(securities)).is_empty():
+        return
+    held = held.with_columns(fair_value=clean_values(held.lazy(), context)["market_value"])
+    for product, pledged_part in pledged.filter(c.worth < 1).sort("product").rows():
+        terms, own = book.terms(product), securities & (c.product == product)
+        stated_pct = settings.saleable_pct if terms.saleable_pct is None else terms.saleable_pct
+        is_marked = held.filter(own)["accounting"].count() > 0
+        own &= c.accounting.is_not_null() if is_marked and stated_pct is None else pl.lit(True)
+        free = min((1 - terms.encumbered_pct / 100) / (1 - pledged_part), 1)
+        share = free * (USUAL_SALEABLE_PCT if stated_pct is None else stated_pct) / 100
+        for sale in _sales_of(product, own, held, book, settings.dealing_cost_bp):
+            most = share * sale.capacity
+            allowed = is_marked or stated_pct is not None
+            yield replace(sale, capacity=most * allowed, untried=most * (not allowed))
+
+
+def _sales_of(
+    product: str, own: pl.Expr, held: pl.DataFrame, book: Book, cost_bp: float
+) -> Iterator[Trade]:
     for start, end in pairwise(POOL_EDGES_YEARS):
         last = add_months(book.as_of, 12 * end) if end else latest_date(book.as_of)
         due = c.maturity_date.is_between(add_months(book.as_of, 12 * (start or 0)), last, "right")
-        when = f"in {start} to {end} years" if end else f"after {start} years"
-        pools = (
-            held.filter(due)
-            .group_by("product")
-            .agg(
-                c.balance.sum(),
-                rate_pct=weighted(c.rate_pct).fill_null(0.0),
-                price=c.market_value.sum() / c.balance.sum(),
-            )
-        )
-        for product, balance, rate_pct, price in pools.sort("product").iter_rows():
-            terms = book.terms(product)
-            share_pct = _own_or(terms.saleable_pct, settings.saleable_pct)
-            free = min((1 - terms.encumbered_pct / 100) / (1 - pledged_shares[product]), 1)
+        if (pool := Pool(own & due, held.filter(own & due))).contracts.height:
+            when = f"in {start} to {end} years" if end else f"after {start} years"
+            rate_pct, months, value = pool.contracts.select(
+                weighted(c.rate_pct).fill_null(0.0),
+                weighted(months_between(book.as_of, c.maturity_date)).alias("months"),
+                c.fair_value.sum(),
+            ).row(0)
             yield Trade(
                 "sell",
                 product,
                 f"Sell {fmt.words(product)} due {when}",
                 rate_pct,
-                capacity=balance * share_pct / 100 * free,
-                pool=securities & due & (c.product == product),
-                pool_balance=balance,
-                price=price,
-                cost_bp=settings.dealing_cost_bp,
-                loss_pct=terms.expected_loss_pct or 0.0,
+                capacity=pool.balance,
+                term_months=round(months),
+                pool=pool,
+                price=value / pool.balance,
+                cost_bp=cost_bp,
             )
 
 
-def cash_trades(
-    settings: OptimisationSettings, book: Book, curve: Curve, assets: float, notes: Notes
-) -> list[Trade]:
-    """Spending the best-paid cash, down to the floor; and holding more of it."""
+def cash_trades(book: Book, short_pct: float, notes: Notes) -> list[Trade]:
+    """Holding and spending the best-paid cash. If that is till money, new cash goes on call."""
     on_call = c.product_class.is_in(["cash", "interbank"]) & c.maturity_date.is_null()
     cash = sound(book) & (c.side == "asset") & on_call
-    accounts = (
-        book.contracts.filter(cash)
-        .group_by("product")
+    held = book.contracts.filter(cash).collect()
+    hold = Trade("hold", "new_cash", "Hold more cash", short_pct, category="cash", doubt_bp=0)
+    if held.is_empty():
+        return [hold]
+    product, balance, rate_pct = (
+        held.group_by("product")
         .agg(c.balance.sum(), rate_pct=weighted(c.rate_pct.fill_null(0.0)))
         .sort("rate_pct", "balance", "product", descending=True)
-        .collect()
+        .row(0)
     )
-    overnight_pct = float(curve.zero_rate_pct(0))
-    if accounts.is_empty():
-        return [Trade("hold", "new_cash", "Hold more cash", overnight_pct, category="cash")]
-    product, balance, rate_pct = accounts.row(0)
     terms = book.terms(product)
-    trades = [
-        Trade("hold", product, "Hold more cash", min(rate_pct, overnight_pct), category="cash")
-    ]
-    spare = float(accounts["balance"].sum()) - assets * settings.cash_floor_pct / 100
-    free = balance * _own_or(terms.saleable_pct, 100) / 100 * (1 - terms.encumbered_pct / 100)
-    if spare <= 0:
-        return trades
-    if terms.saleable_pct is None and rate_pct < overnight_pct - IDLE_CASH_POINTS:
+    if terms.saleable_pct is None and rate_pct < short_pct - IDLE_CASH_POINTS:
         notes.inform(
             "idle_cash",
-            f"{product} earns {fmt.percent(rate_pct, 2)} against an overnight rate of "
-            f"{fmt.percent(overnight_pct, 2)}, so proposals take it for till money or required "
-            f"reserves and leave it. If it is free to invest, set products.{product}.saleable_pct.",
+            f"{product} earns {fmt.percent(rate_pct, 2)} against a short rate of "
+            f"{fmt.percent(short_pct, 2)}, so the plan takes it for till money or required "
+            f"reserves and does not invest it. If it is free, set products.{product}.saleable_pct.",
         )
-        return trades
-    pool = cash & (c.product == product)
+        return [hold]
+    share = (100 if terms.saleable_pct is None else terms.saleable_pct) / 100
     spend = Trade(
-        "spend", product, "Use cash", rate_pct, min(spare, free), pool=pool, pool_balance=balance
+        "spend",
+        product,
+        "Use cash",
+        rate_pct,
+        capacity=balance * share * (1 - terms.encumbered_pct / 100),
+        pool=Pool(cash & (c.product == product), held.filter(product=product)),
+        # A filing shows only what cash earned on average, a quarter ago.
+        doubt_bp=100 * IDLE_CASH_POINTS if product in STANDARD_PRODUCTS else CASH_DOUBT_BP,
     )
-    return [*trades, spend]
-
-
-def _own_or(own: float | None, usual: float) -> float:
-    return usual if own is None else own
+    return [replace(hold, product=product, rate_pct=min(rate_pct, short_pct)), spend]

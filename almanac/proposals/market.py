@@ -5,9 +5,12 @@ from datetime import date
 from typing import Any
 
 from almanac import formatting as fmt
+from almanac.book import Book
+from almanac.cashflows.context import ValuationContext
+from almanac.cashflows.contributions import values_by_contract
 from almanac.dates import add_months
 from almanac.market.curves import Curve
-from almanac.proposals.trades import Trade
+from almanac.proposals.trades import Trade, as_frame, new_contract
 from almanac.settings.optimisation import OptimisationSettings
 
 RESET_MONTHS = 3
@@ -22,7 +25,10 @@ def floating_terms(as_of: date, reset_months: int) -> dict[str, Any]:
     return {"reset_months": reset_months, "next_reset_date": add_months(as_of, reset_months)}
 
 
-def market_trades(settings: OptimisationSettings, curve: Curve, as_of: date) -> Iterator[Trade]:
+def market_trades(
+    settings: OptimisationSettings, book: Book, context: ValuationContext
+) -> Iterator[Trade]:
+    curve = context.curve(book.currency)
     payments: dict[str, Any] = {"payment_months": RESET_MONTHS}
     for months in sorted(set(settings.bond_terms_months)):
         yield Trade(
@@ -45,15 +51,30 @@ def market_trades(settings: OptimisationSettings, curve: Curve, as_of: date) -> 
             terms=payments,
             category="financial",
         )
-    floating = payments | floating_terms(as_of, RESET_MONTHS)
-    floating["floating_rate_pct"] = market_rate_pct(curve, RESET_MONTHS)
-    for months in sorted(set(settings.swap_terms_months)):
+    yield from _swaps(settings, book, context)
+
+
+def _swaps(
+    settings: OptimisationSettings, book: Book, context: ValuationContext
+) -> Iterator[Trade]:
+    """At the fixed rate that the engine itself values at nothing, made worse by the cost."""
+    legs = {"payment_months": RESET_MONTHS} | floating_terms(book.as_of, RESET_MONTHS)
+    legs["floating_rate_pct"] = market_rate_pct(context.curve(book.currency), RESET_MONTHS)
+
+    def swap(verb: str, months: int, rate_pct: float) -> Trade:
+        return Trade(
+            "swap",
+            f"new_{verb}_fixed_swaps",
+            f"{verb.capitalize()} fixed on {fmt.term_words(months)} swaps",
+            rate_pct,
+            term_months=months,
+            terms=legs | {"swap_direction": f"{verb}_fixed"},
+        )
+
+    if not (terms := sorted(set(settings.swap_terms_months))):
+        return
+    tried = [new_contract(book, swap("pay", n, rate), 1.0) for n in terms for rate in (1.0, 2.0)]
+    values = values_by_contract(as_frame(book, tried), context, market=True)["value"]
+    for months, (at_1, at_2) in zip(terms, values.to_numpy().reshape(-1, 2).tolist(), strict=True):
         for verb, worse in (("pay", 1), ("receive", -1)):
-            yield Trade(
-                "swap",
-                f"new_{verb}_fixed_swaps",
-                f"{verb.capitalize()} fixed on {fmt.term_words(months)} swaps",
-                market_rate_pct(curve, months) + worse * settings.swap_cost_bp / 100,
-                term_months=months,
-                terms=floating | {"swap_direction": f"{verb}_fixed"},
-            )
+            yield swap(verb, months, 1 + at_1 / (at_1 - at_2) + worse * settings.swap_cost_bp / 100)

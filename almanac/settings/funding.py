@@ -42,16 +42,16 @@ class BankInstrument(InstrumentTerms):
 
 
 class FundingSettings(Strict):
-    """What to place and raise in each liquidity bucket."""
+    """The plan's horizon, its safety, its cash buffer, and where it may place and raise money."""
 
     alpha: float = Field(0.5, ge=0, le=1)
-    """How bad a gap the plan must survive: 0 is the low end of its range, 1 the likely value."""
-    horizon_months: int = Field(12, ge=1, le=120)
-    """The plan covers the liquidity buckets that end within this time."""
+    """How much doubt the plan allows for: 0 is each assumption's whole range, and 1 none of it."""
+    horizon_months: int | None = Field(None, ge=1, le=120)
+    """How far the plan runs, but never less than a year. Default: `earnings.horizon_months`."""
     business: Literal["going_concern", "run_off"] = "going_concern"
     """`going_concern` renews loans and deposits; `run_off` takes the liquidity gap as it is."""
-    buffer_pct: float = Field(3, ge=0, le=100)
-    """The least cash to hold, as a share of deposits."""
+    buffer_pct: float | None = Field(None, ge=0, le=100)
+    """The least cash to hold, as a share of deposits. Default: 3, or today's cash if less."""
     deposit_swing_pct: float = Field(10, ge=0, le=100)
     """How far deposits with no forecast may move either way in a year."""
     instruments: dict[str, BankInstrument] = {
@@ -63,6 +63,6 @@ class FundingSettings(Strict):
         "interbank_borrowing": BankInstrument(
             kind="raise", spread_bp=35, max_days=185, capacity_pct=5
         ),
-        "term_funding": BankInstrument(kind="raise", spread_bp=75, min_days=90, capacity_pct=10),
+        "term_funding": BankInstrument(kind="raise", spread_bp=75, min_days=90),
     }
     """The bank's markets, by name. Giving any replaces all of the default ones."""

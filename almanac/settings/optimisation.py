@@ -60,10 +60,12 @@ class TradingTerms(Strict):
     """The rate on new loans or term deposits. Default: from the past year's business."""
     expected_loss_pct: float | None = Field(None, ge=0, le=100)
     """The yearly credit loss on a loan or security. Default: none on the existing book."""
+    shift_bp: float | None = Field(None, ge=-1000, le=1000)
+    """The move that you expect in its yield, for `rate_view`. Default: `optimisation.shift_bp`."""
 
 
 class OptimisationSettings(Strict):
-    """The nightly proposal: what it aims at, what it may trade, and at what cost."""
+    """The plan: what it aims at, what it may trade, and at what cost."""
 
     method: Method = "max-min"
     """The one to recommend of max-min, max-min-inverse, additive and weighted-sum."""
@@ -87,18 +89,18 @@ class OptimisationSettings(Strict):
     """Operating cost in a year, in the reporting currency."""
     turnover_pct: float = Field(10.0, ge=0, le=200)
     """The most that purchases, sales and new business may add up to, as a share of assets."""
-    swap_capacity_pct: float = Field(25.0, ge=0, le=500)
-    """The most notional in new swaps, as a share of assets. 0 for a bank that cannot use them."""
-    borrowing_capacity_pct: float = Field(5.0, ge=0, le=100)
-    """The most new wholesale borrowing, as a share of assets."""
+    swap_capacity_pct: float | None = Field(None, ge=0, le=500)
+    """The most notional in new swaps, as a share of assets. Default: half of the book's swaps."""
+    borrowing_capacity_pct: float | None = Field(None, ge=0, le=100)
+    """The most that borrowings may grow, as a share of assets. Default: by half of today's."""
     new_business_pct: float = Field(5.0, ge=0, le=1000)
     """The most that each loan or term deposit product may grow."""
-    saleable_pct: float = Field(50.0, ge=0, le=100)
-    """The share of each unencumbered security that may be sold."""
+    saleable_pct: float | None = Field(None, ge=0, le=100)
+    """The share of each free security that may be sold. Default: 25 of those marked as for sale."""
     least_capacity_pct: float = Field(0.1, ge=0, le=100)
-    """A trade that could not reach this share of assets is not worth proposing."""
-    cash_floor_pct: float = Field(3.0, ge=0, le=100)
-    """Cash is not spent below this share of assets."""
+    """Amounts come in tickets: the round sum at or below this share of assets. 0: any amount."""
+    cash_floor_pct: float | None = Field(None, ge=0, le=100)
+    """The least cash to hold, as a share of assets. With `funding.buffer_pct`, the larger holds."""
     bond_terms_months: Terms = (12, 24, 60, 120)
     """The terms of government bonds that may be bought."""
     borrowing_terms_months: Terms = (12, 24, 60)

@@ -14,6 +14,9 @@ DepositCategory = Literal["retail_transactional", "retail_other", "wholesale"]
 Size = Annotated[float, Field(gt=0, le=5000)]
 Shift = Annotated[float, Field(ge=-5000, le=5000)]
 Speed = Annotated[float, Field(gt=0, le=100)]
+Life = Annotated[float, Field(ge=1 / 12, le=30)]
+Share = Annotated[float, Field(ge=0, le=100)]
+Scale = Annotated[float, Field(ge=0, le=1000)]
 Tenor = Annotated[float, Field(ge=0, le=100)]
 
 
@@ -28,6 +31,24 @@ class SCurve(Strict):
     """The saving, in points, at which the speed is halfway."""
     steepness: float = Field(3.0, ge=0, le=10)
     """k in 1 / (1 + exp(-k x (saving - midpoint)))."""
+
+
+class Ranges(Strict):
+    """The least and the most that an assumption could be. The plan allows for all between."""
+
+    average_life_years: tuple[Life, Life] | None = None
+    """Default: two standard errors of an estimate, else from 3/4 to 4/3 of the likely life."""
+    pass_through_pct: tuple[Share, Share] | None = None
+    """Default: twice the error of a fitted beta, else 10 points either way."""
+    prepayment_scale_pct: tuple[Scale, Scale] | None = None
+    """In percent of the product's own speed, which is 100. Default: 70 to 140."""
+
+    @field_validator("*")
+    @classmethod
+    def _in_order(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and ends[0] > ends[1]:
+            raise ValueError(f"{ends[0]:g} is above {ends[1]:g}. Give the least first")
+        return ends
 
 
 class BehaviourTerms(Strict):
@@ -64,6 +85,8 @@ class BehaviourTerms(Strict):
     has_value: bool | None = None
     """false leaves a line out of economic and market value. Default: true, unless its name shows
     goodwill, or what the contracts already carry: accrued interest, a mark, deferred fees."""
+    ranges: Ranges = Ranges()
+    """How far its life, its beta and its prepayment may lie from their likely values."""
 
 
 class HullWhite(Strict):

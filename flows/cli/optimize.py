@@ -22,10 +22,15 @@ def optimize(
     choice = {"method": method, "return_weight": return_weight}
     results = common.run_flow("optimize", workspace, problem=problem, as_of=as_of, **choice)
     common.print_table(results.read("proposals"), format)
-    from tasks.report.advice import recommended, recommended_lines, remarks, what_to_do
+    from tasks.report import advice
 
     if format is common.Format.TABLE:
-        method = recommended(results, "proposals")["method"][0]
-        common.print_table(recommended_lines(results), format, f"\nBy line, under {method}")
-    common.say("\n".join(["", *filter(None, [what_to_do(results), *remarks(results)])]))
+        method = advice.recommended(results, "proposals")["method"][0]
+        if (lines := advice.recommended_lines(results)).height:
+            common.print_table(lines, format, f"\nBy line, under {method}")
+        if advice.is_of_a_bank(results):
+            years = advice.recommended(results, "proposal_years").drop("method")
+            common.print_table(years, format, "\nYear by year")
+    sentences = [advice.what_to_do(results), *advice.remarks(results), *advice.new_lines(results)]
+    common.say("\n".join(["", *filter(None, sentences)]))
     common.print_notes(results, format)

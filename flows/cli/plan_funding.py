@@ -17,7 +17,7 @@ def plan_funding(
             min=0,
             max=1,
             metavar="A",
-            help="0 plans for the low end of each gap, 1 for its likely value. Default: 0.5.",
+            help="0 plans for each assumption's whole range, 1 for its likely value. Default: 0.5.",
         ),
     ] = None,
     table: Annotated[Table | None, typer.Option(help="The one table to print.")] = None,
@@ -25,7 +25,7 @@ def plan_funding(
     as_of: common.AsOfOption = None,
     format: common.FormatOption = common.Format.TABLE,
 ) -> None:
-    """Plan what to place and raise in each liquidity bucket, and price each level of safety."""
+    """Plan what to place and raise month by month, and price each level of safety."""
     results = common.run_flow("plan_funding", workspace, problem=problem, alpha=alpha, as_of=as_of)
     titles = {"funding_plan": "Deals", "funding_cash": "Cash by bucket"}
     common.print_results(results, format, table, titles | {"funding_safety": "The cost of safety"})

@@ -37,7 +37,11 @@ class FundingPlan(Table, key="bucket instrument maturity_bucket"):
 
 
 class FundingCash(Table, key="bucket"):
-    """Each bucket's cash equation, with the gap at the low end of the plan's α-cut."""
+    """Each bucket's cash equation, with the gap at the low end of the plan's α-cut.
+
+    For a bank, `trades` is the part of the gap that today's trades cause, and `lowest` the least
+    cash on any day before the next bucket's deals, in any scenario.
+    """
 
     bucket: str
     last_day: int
@@ -50,6 +54,8 @@ class FundingCash(Table, key="bucket"):
     carried: float
     buffer: float = pa.Field(nullable=True)
     unfunded: float = pa.Field(ge=0)
+    trades: float | None
+    lowest: float | None
 
 
 class FundingSafety(Table, key="alpha"):
@@ -62,3 +68,5 @@ class FundingSafety(Table, key="alpha"):
     cost_of_safety: float = pa.Field(nullable=True)
     peak_funding: float = pa.Field(ge=0)
     unfunded: float = pa.Field(ge=0)
+    total_return: float = pa.Field(nullable=True)
+    explanation: str = pa.Field(nullable=True)

@@ -1,11 +1,15 @@
 """The recommended proposal of a published run, for the report and the terminal."""
 
+from typing import Any
+
 import polars as pl
 
 from almanac import formatting as fmt
 from tasks.store.results import Results
 
 MOST_PRODUCTS_NAMED = 2
+LEAST_GAIN_POINTS = 0.05
+"""Of return on equity: a limit that costs less than this in all is not remarked on."""
 
 
 def recommended(results: Results, name: str) -> pl.DataFrame:
@@ -29,45 +33,40 @@ def recommended_lines(results: Results) -> pl.DataFrame:
 
 
 def remarks(results: Results, most_prices: int = 5) -> list[str]:
-    """Limits out of reach, a lack of conflict, and then the limits that cost return."""
+    """Limits that are passed, a lack of conflict, and then the limits that cost return."""
     limits = recommended(results, "proposal_limits")
     notes = results.scan("data_quality").filter(check="no_conflict").collect()["message"]
-    costly = limits.filter(pl.col("shadow_price") > 0)
+    passed = pl.col("status").is_in(["out of reach", "no worse"])
     # Prices are in different units, so they are ranked by the gain from a like share of each limit.
-    costly = costly.sort(pl.col("shadow_price") * pl.col("level").abs(), descending=True)
-    return [
-        *limits.filter(status="out of reach")["explanation"],
-        *notes,
-        *costly["explanation"].head(most_prices),
-    ]
+    gain = pl.col("shadow_price") * pl.col("level").abs()
+    costly = limits.filter(~passed, pl.col("shadow_price") > 0).sort(gain, descending=True)
+    if is_of_a_bank(results):
+        costly = costly.filter(gain > LEAST_GAIN_POINTS)
+    return [*limits.filter(passed)["explanation"], *notes, *costly["explanation"].head(most_prices)]
 
 
-def worth_doing(results: Results) -> bool:
-    """Whether the recommended trades mend a breach, or are large enough to bother with."""
-    traded = recommended(results, "proposal_trades")["amount"].sum()
-    assets = float(recommended(results, "proposal_lines").filter(side="asset")["today"].sum())
-    past = (pl.col("today") - pl.col("level")) * pl.col("direction").replace_strict(
-        {"min": -1, "max": 1}
-    )
-    breached = recommended(results, "proposal_limits").filter(past > 1e-6).height
-    least = 0.0 if breached else assets * results.settings.optimisation.least_capacity_pct / 100
-    return bool(traded > least)
+def advice_of(results: Results) -> dict[str, Any]:
+    return results.read("proposal_advice").row(0, named=True)
+
+
+def new_lines(results: Results) -> list[str]:
+    """What a line that the bank lacks would be worth. It is no part of the advice."""
+    capacities = results.table("proposal_capacities")
+    return [] if capacities is None else capacities["explanation"].drop_nulls().to_list()
 
 
 def what_to_do(results: Results, briefly: bool = False) -> str:
-    """One sentence: the main trades and what they achieve. Empty for a problem file."""
+    """The main trades and why, or why there are none. Empty for a problem file."""
     if not is_of_a_bank(results):
         return ""
-    trades = recommended(results, "proposal_trades").filter(
-        ~pl.col("action").is_in(["spend", "hold"])
-    )
-    if trades.is_empty():
-        stuck = recommended(results, "proposal_limits").filter(status="out of reach").height
-        why = "mends the breach" if stuck else "does better than today's book"
-        return f"No trade is proposed: none within the limits and capacities {why}."
-    if not worth_doing(results):
-        return "The trades that would improve on today's book are too small to be worth making."
-    return f"{_steps(trades, results.currency, briefly)}: {_effects(results, trades, briefly)}."
+    advice = advice_of(results)
+    parts = ["Make no trade today." * (advice["verdict"] == "do nothing"), advice["reason"]]
+    if advice["verdict"] == "trade":
+        trades = recommended(results, "proposal_trades")
+        trades = trades.filter(~pl.col("action").is_in(["spend", "hold"]))
+        parts[0] = f"{_steps(trades, results.currency, briefly)}."
+        parts.append(_drawbacks(results, trades))
+    return " ".join(filter(None, [*parts, advice["change"]]))
 
 
 def _steps(trades: pl.DataFrame, currency: str, briefly: bool) -> str:
@@ -77,8 +76,8 @@ def _steps(trades: pl.DataFrame, currency: str, briefly: bool) -> str:
     alike = groups.partition_by("action", "direction", maintain_order=True)
     alike.sort(key=lambda group: -float(group["amount"].sum()))
     steps = [_step(group, currency) for group in alike]
-    if briefly and len(steps) > 3:
-        steps[2:] = ["make the other trades proposed"]
+    if briefly and len(steps) > 4:
+        steps[3:] = ["make the other trades proposed"]
     sentence = fmt.listing(steps)
     return sentence[0].upper() + sentence[1:]
 
@@ -100,28 +99,15 @@ def _step(trades: pl.DataFrame, currency: str) -> str:
     }[trades["action"][0]]
 
 
-def _effects(results: Results, trades: pl.DataFrame, briefly: bool) -> str:
-    """Value and income always; a liquidity ratio that is repaired, and anything that it costs."""
-    currency = results.currency
-    proof = {row["figure"]: row for row in recommended(results, "proposal_proof").to_dicts()}
-
-    def move(figure: str) -> str:
-        before, after = (fmt.percent(proof[figure][when]) for when in ("today", "revalued"))
-        return f"stays at {before}" if before == after else f"goes from {before} to {after}"
-
-    short = recommended(results, "proposal_limits").filter(
-        pl.col("limit").is_in(["lcr_pct", "nsfr_pct", "leverage_ratio_pct"]),
-        pl.col("today") < pl.col("level"),
-    )
-    effects = [f"the worst loss of value {move('worst_eve_loss_pct')} of Tier 1"]
-    effects += [f"the {fmt.limit_name(name)} {move(name)}" for name in short["limit"]]
-    change = proof["nii"]["revalued"] - proof["nii"]["today"]
-    verb = "rises" if change >= 0 else "falls"
-    effects.append(f"a year's interest income {verb} by {fmt.amount(abs(change), currency)}")
-    sentence, drawbacks = fmt.listing(effects[:2] if briefly else effects), []
-    if realised := -float(trades["realised_gain"].clip(upper_bound=0).sum()):
+def _drawbacks(results: Results, trades: pl.DataFrame) -> str:
+    currency, drawbacks = results.currency, []
+    if (realised := -float(trades["realised_gain"].sum())) > 0:
         drawbacks.append(f"the sales realise a loss of {fmt.amount(realised, currency)}")
-    at_risk = proof["worst_nii_loss_pct"]
-    if not briefly and at_risk["revalued"] > at_risk["today"] + 1:
-        drawbacks.append(f"the worst loss of income {move('worst_nii_loss_pct')} of Tier 1")
-    return f"{sentence}; but {fmt.listing(drawbacks)}" if drawbacks else sentence
+    if (first := recommended(results, "proposal_years")["income_gain"][0]) < 0:
+        drawbacks.append(f"net income is {fmt.amount(-first, currency)} lower in the first year")
+    at_risk = recommended(results, "proposal_proof").filter(figure="worst_nii_loss_pct")
+    before, after = at_risk.select("today", "revalued").row(0)
+    if after > before + 1:
+        move = f"from {fmt.percent(before)} to {fmt.percent(after)}"
+        drawbacks.append(f"the worst loss of income goes {move} of Tier 1")
+    return f"But {fmt.listing(drawbacks)}." if drawbacks else ""

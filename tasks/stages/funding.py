@@ -1,41 +1,22 @@
-"""Solves the funding plan at several levels of safety, and publishes the chosen one."""
+"""Publishes a funding plan; and solves that of a problem file at several levels of safety."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from almanac import formatting as fmt
 from almanac.errors import InputError
 from almanac.funding import Bucket, FundingProblem, Instrument, Plan, solve_funding
-from almanac.funding.bank import bank_problem
-from almanac.funding.gaps import Outlook
+from almanac.funding.plan import ALPHAS
 from almanac.fuzzy import Triangle
-from almanac.measures import Measured
-from almanac.notes import Notes
 from almanac.settings.funding import FundingSettings
 from schemas.outcome import Headline, Outcome
 from schemas.problems.funding import FundingFile
-from schemas.run import Run
 from schemas.tables import checked
-from tasks.stages.earnings import earnings_of
 from tasks.store.config import read_model
-
-_ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)
-
-
-def plan_funding(
-    run: Run, measured: Measured, outlook: Outlook | None, alpha: float | None = None
-) -> Outcome:
-    """The bank's plan. Where it cannot keep its buffer, the nearest plan and a warning."""
-    settings, notes = run.settings.funding, Notes()
-    problem, gaps = bank_problem(earnings_of(run, measured), outlook or Outlook(), settings, notes)
-    plans = _solve(problem, settings.alpha if alpha is None else alpha)
-    if plans[0].unfunded:
-        message = _shortage(plans, measured.book.currency, "funding.instruments")
-        notes.warn("funding_shortfall", message)
-    return _outcome(gaps, plans).noting(notes)
 
 
 def plan_funding_file(path: Path, settings: FundingSettings, alpha: float | None = None) -> Outcome:
@@ -50,7 +31,7 @@ def plan_funding_file(path: Path, settings: FundingSettings, alpha: float | None
     try:
         plans = _solve(FundingProblem(buckets, instruments, file.opening_cash), alpha)
         if plans[0].unfunded:
-            raise InputError(_shortage(plans, file.currency, "instruments"))
+            raise InputError(_shortage(plans, file.currency))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     gaps = pl.DataFrame(
@@ -58,43 +39,40 @@ def plan_funding_file(path: Path, settings: FundingSettings, alpha: float | None
         ["bucket", "last_day", "low", "likely", "high"],
         orient="row",
     )
-    return replace(_outcome(gaps, plans), currency=file.currency)
+    chosen = plans[0]
+    safety = list(_safety(sorted(plans, key=lambda plan: plan.alpha), chosen))
+    outcome = published(gaps, chosen.deals, chosen.cash, safety, chosen.peak_funding)
+    return replace(outcome, currency=file.currency)
 
 
 def _solve(problem: FundingProblem, alpha: float) -> list[Plan]:
     """The chosen plan, then those at the other levels of safety."""
-    return [solve_funding(problem, each) for each in dict.fromkeys([alpha, *_ALPHAS])]
+    return [solve_funding(problem, each) for each in dict.fromkeys([alpha, *ALPHAS])]
 
 
-def _outcome(gaps: pl.DataFrame, plans: list[Plan]) -> Outcome:
-    chosen = plans[0]
-    safety = _safety(sorted(plans, key=lambda plan: plan.alpha), chosen)
+def published(gaps: Any, deals: Any, cash: pl.DataFrame, safety: Any, peak: float) -> Outcome:
+    """From the rows of the four tables, and the most new funding at once."""
     return Outcome(
         "funding",
-        checked(
-            funding_gap=gaps,
-            funding_plan=chosen.deals,
-            funding_cash=chosen.cash,
-            funding_safety=safety,
-        ),
+        checked(funding_gap=gaps, funding_plan=deals, funding_cash=cash, funding_safety=safety),
         headlines=(
-            Headline("peak_funding", "Most new funding at once", chosen.peak_funding, "amount"),
-            Headline("funding_shortfall", "Funding shortfall", chosen.unfunded, "amount"),
+            Headline("peak_funding", "Most new funding at once", peak, "amount"),
+            Headline("funding_shortfall", "Funding shortfall", max(cash["unfunded"]), "amount"),
         ),
     )
 
 
-def _safety(plans: Sequence[Plan], chosen: Plan) -> list[tuple]:
+def _safety(plans: Sequence[Plan], chosen: Plan) -> Iterator[dict[str, Any]]:
     """The cost of safety is the interest given up against the plan for the likely gaps."""
-    likely, rows = plans[-1], []
     for plan in plans:
-        earnings = (plan.final_surplus, plan.net_interest, likely.net_interest - plan.net_interest)
-        shown = (None, None, None) if plan.unfunded else earnings
-        rows.append((plan.alpha, plan is chosen, *shown, plan.peak_funding, plan.unfunded))
-    return rows
+        row = {"alpha": plan.alpha, "chosen": plan is chosen}
+        if not plan.unfunded:
+            row |= {"final_surplus": plan.final_surplus, "net_interest": plan.net_interest}
+            row["cost_of_safety"] = plans[-1].net_interest - plan.net_interest
+        yield row | {"peak_funding": plan.peak_funding, "unfunded": plan.unfunded}
 
 
-def _shortage(plans: list[Plan], currency: str, key: str) -> str:
+def _shortage(plans: list[Plan], currency: str) -> str:
     plan = plans[0]
     short = plan.cash.filter(pl.col("unfunded") > 0)
     buckets = fmt.listing(
@@ -103,7 +81,7 @@ def _shortage(plans: list[Plan], currency: str, key: str) -> str:
     )
     feasible = sorted(other.alpha for other in plans if not other.unfunded)
     riskier = f", or accept more risk with alpha {feasible[0]:g}" if feasible else ""
-    remedy = f"Add a source or more capacity under {key}, or lower the buffer{riskier}."
+    remedy = f"Add a source or more capacity under instruments, or lower the buffer{riskier}."
     if short["last_day"][0] == plan.cash["last_day"][-1]:
         remedy = f"Nothing can be raised in the last bucket: add a later one to repay in{riskier}."
     return f"At alpha {plan.alpha:g} no plan keeps the cash buffer: it lacks {buckets}. {remedy}"

@@ -31,7 +31,9 @@ def test_an_impossible_problem_is_bad_input(cli, tmp_path):
 
 
 def test_the_workspaces_own_bank_gets_something_to_do(cli, tmp_path):
-    folder = small_bank(tmp_path)
+    folder = small_bank(
+        tmp_path, optimisation={"swap_capacity_pct": 80}, rate_risk={"flat_rates_pct": {"EUR": 3}}
+    )
     assert cli("ingest", folder / "inbox", "--workspace", folder).exit_code == 0
     done = cli("optimize", "--method", "max-min", "--workspace", folder)
     assert done.exit_code == 0, done.stderr

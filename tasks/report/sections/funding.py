@@ -1,4 +1,4 @@
-"""The funding plan, and what each level of safety costs."""
+"""A problem file's funding plan, and what each level of safety costs."""
 
 from typing import Any
 
@@ -7,16 +7,13 @@ import polars as pl
 from almanac import formatting as fmt
 from schemas.charts import Chart, Series
 from schemas.sections import Block
-from tasks.report.advice import worth_doing
+from tasks.report.sections import cash_line
 from tasks.store.results import Results
-
-_APART = (
-    " This plan leaves out the proposed trades, and they leave out this plan: both may spend the "
-    "same cash, so do not carry out both in full."
-)
 
 
 def build(results: Results) -> list[Block]:
+    if results.stage("proposals"):
+        return cash_line.build(results)
     safety = results.read("funding_safety")
     chosen = safety.row(by_predicate=pl.col("chosen"), named=True)
     return [_plan(results, chosen), _safety(safety, chosen, results.currency)]
@@ -28,29 +25,13 @@ def _plan(results: Results, chosen: dict[str, Any]) -> Block:
     peak = fmt.amount(chosen["peak_funding"], currency)
     funding = f"at most {peak} of new funding at once" if raised.height else "no new funding"
     sentence = f"The plan keeps the cash buffer at α = {chosen['alpha']:g}, with {funding}."
-    action = ""
-    if chosen["unfunded"]:
-        bucket = cash.filter(pl.col("unfunded") > 0)["bucket"][0]
-        lacking = fmt.amount(chosen["unfunded"], currency)
-        sentence = (
-            f"No plan keeps the cash buffer at α = {chosen['alpha']:g}: with every source in use, "
-            f"cash falls short from the bucket {bucket}, by up to {lacking}."
-        )
-        action = f"Find {lacking} more funding: cash falls short from the bucket {bucket}."
-    elif raised.height:
-        first = raised.row(0, named=True)
-        action = f"Be ready to {_deal(first, currency)}, on day {first['start_day']}."
     if deals.height:
         now = deals.filter(pl.col("start_day") == deals["start_day"][0]).iter_rows(named=True)
         steps = fmt.listing(_deal(deal, currency) for deal in now)
         sentence += f" The first step, on day {deals['start_day'][0]}, is to {steps}."
-    if "proposal_trades" in results.table_names and worth_doing(results):
-        sentence += _APART
     columns = ("start_day", "kind", "instrument", "amount", "term_days", "rate_pct")
     table = deals.select(columns) if deals.height else None
-    return Block(
-        "What to place and raise", sentence, (_gaps(gaps, cash, currency),), table, action=action
-    )
+    return Block("What to place and raise", sentence, (_gaps(gaps, cash, currency),), table)
 
 
 def _deal(deal: dict[str, Any], currency: str) -> str:
@@ -80,8 +61,6 @@ def _gaps(gaps: pl.DataFrame, cash: pl.DataFrame, currency: str) -> Chart:
 def _safety(safety: pl.DataFrame, chosen: dict[str, Any], currency: str) -> Block:
     held = safety.filter(pl.col("unfunded") == 0)
     table = safety.select("alpha", "net_interest", "cost_of_safety", "peak_funding", "unfunded")
-    if held.is_empty():
-        return Block("The cost of safety", "No plan holds even for the likely gaps.", table=table)
     safest = held.row(0, named=True)
     sentence = (
         f"The safest plan that holds, at α = {safest['alpha']:g}, gives up "
@@ -89,7 +68,7 @@ def _safety(safety: pl.DataFrame, chosen: dict[str, Any], currency: str) -> Bloc
         "likely gaps."
     )
     series = [Series("", held["alpha"], held["cost_of_safety"])]
-    if not chosen["unfunded"] and chosen["alpha"] != safest["alpha"]:
+    if chosen["alpha"] != safest["alpha"]:
         sentence += f" This plan gives up {fmt.amount(chosen['cost_of_safety'], currency)}."
         series.append(Series("", [chosen["alpha"]], [chosen["cost_of_safety"]], "point"))
     title = "Interest given up for safety"

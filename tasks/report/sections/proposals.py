@@ -7,57 +7,98 @@ from almanac.formatting import Unit
 from schemas.charts import Chart, Series, frontier_chart
 from schemas.sections import Block
 from tasks.report.advice import (
+    advice_of,
     is_of_a_bank,
+    new_lines,
     recommended,
     recommended_lines,
     remarks,
     what_to_do,
-    worth_doing,
 )
 from tasks.store.results import Results
 
 MOST_ROWS = 15
+_RETURNS = ("net_income", "value_change", "total_return")
 
 
 def build(results: Results) -> list[Block]:
-    first = [_trades(results), _proof(results)] if is_of_a_bank(results) else [_design(results)]
-    return [block for block in (*first, _methods(results), _limits(results)) if block]
+    if not is_of_a_bank(results):
+        blocks = [_design(results), _methods(results), _limits(results)]
+    elif (verdict := advice_of(results)["verdict"]) == "withheld":
+        blocks = [Block("Proposed trades", what_to_do(results))]
+    else:
+        trades = verdict == "trade"
+        blocks = [_trades(results, trades), _years(results, trades), _new_lines(results)]
+        blocks += [_proof(results) if trades else None, _methods(results), _limits(results)]
+    return [block for block in blocks if block]
 
 
-def _trades(results: Results) -> Block:
-    sentence, trades = what_to_do(results), recommended(results, "proposal_trades")
-    if not worth_doing(results):
-        return Block("Proposed trades", sentence)
-    table = trades.sort("amount", descending=True).select(
+def _trades(results: Results, any_trade: bool) -> Block:
+    sentence, action = what_to_do(results), what_to_do(results, briefly=True)
+    if not any_trade:
+        return Block("Proposed trades", sentence, action=action)
+    settles = pl.col("action").is_in(["spend", "hold"])
+    trades = recommended(results, "proposal_trades").sort(settles, -pl.col("amount"))
+    table = trades.select(
         pl.col("description").alias("trade"),
-        "amount",
-        "rate_pct",
-        "income",
-        "credit_loss",
-        "cost",
-        "realised_gain",
+        *("amount", "rate_pct", "income", "credit_loss", "cost", "realised_gain"),
     )
-    charts = (_by_line(results, "The lines that change", "today", "proposed"),)
-    return Block(
-        "Proposed trades",
-        sentence,
-        charts,
-        table.head(MOST_ROWS),
-        action=what_to_do(results, briefly=True),
-    )
+    return Block("Proposed trades", sentence, table=table, action=action)
 
 
-def _proof(results: Results) -> Block | None:
-    if not worth_doing(results):
-        return None
-    proof = recommended(results, "proposal_proof")
-    miss = proof.filter(pl.col("figure").is_in(["nii", "worst_eve_change"]))["difference"].abs()
-    share_pct = 100 * max(miss) / proof.filter(figure="capital")["today"][0]
+def _years(results: Results, any_trade: bool) -> Block:
+    years, currency = recommended(results, "proposal_years"), results.currency
+    income, value, total = (
+        fmt.amount(years[name].sum(), currency)
+        for name in ("net_income", "value_change", "total_return")
+    )
+    period = fmt.period_words(advice_of(results)["horizon_months"])
     sentence = (
-        "The trades were written as contracts and run through the cash-flow engine. Interest "
-        "income and the worst change in value come out within "
-        f"{fmt.percent(max(share_pct, 0.01), 2)} of capital of what the optimiser promised."
+        f"Over {period} the plan returns {total}: net income of {income}, and {value} from the "
+        "change in the unrealised value of today's contracts. Counting both, a trade gains "
+        "nothing by moving income from one year to another."
     )
+    if results.scan("assumptions").filter(name="other_income_and_costs").collect().height:
+        sentence += " No operating cost is known, so net income is indicative; the gains are not."
+    if not any_trade:
+        return Block("Year by year", sentence, table=years["year", *_RETURNS])
+    labels = [f"Year {year}" for year in years["year"]]
+    parts = {"Net income": "income_gain", "Unrealised value": "value_gain", "Together": "gain"}
+    bars = tuple(Series(name, labels, years[column], "bar") for name, column in parts.items())
+    chart = Chart("proposal_years", "What the trades add to doing nothing", bars, currency=currency)
+    return Block("Year by year", sentence, (chart,), years["year", *_RETURNS, *parts.values()])
+
+
+def _new_lines(results: Results) -> Block:
+    lines, worth = results.read("proposal_capacities"), new_lines(results)
+    source = pl.col("source").replace({"book": "near what the bank does", "setting": "as set"})
+    table = lines.select("line", "capacity", source, *(["further"] if worth else []))
+    sentence = " ".join(["The advice stays within these capacities.", *worth])
+    passed = recommended(results, "proposal_limits").filter(
+        pl.col("status").is_in(["out of reach", "no worse"])
+    )
+    action = f"Not advised, as the bank has no such line: {_lower(worth[0])}" if worth else ""
+    return Block("What the bank can do", sentence, table=table, action=action * bool(passed.height))
+
+
+def _lower(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def _proof(results: Results) -> Block:
+    ends = results.read("proposal_ends")
+    miss = (pl.col("revalued") / pl.col("promised") - 1).abs().fill_nan(0).max()
+    miss_pct = 100 * ends.filter(figure="total_return").select(miss).item()
+    passed = ends.filter(~pl.col("kept"))["figure"].unique(maintain_order=True)
+    limits = "no limit is worse than promised"
+    if passed.len():
+        limits = f"the {fmt.listing(map(fmt.limit_name, passed))} is worse than promised"
+    sentence = (
+        "The trades were booked as contracts and the bank was measured again, at the likely "
+        "assumptions and at each end of their ranges. The return comes within "
+        f"{fmt.percent(max(miss_pct, 0.01), 2)} of the promise, and {limits}."
+    )
+    proof = recommended(results, "proposal_proof")
     table = proof.select(_without_unit("figure"), "unit", "today", "promised", "revalued")
     return Block("Today, promised and revalued", sentence, table=table)
 
@@ -69,16 +110,10 @@ def _design(results: Results) -> Block:
         f"The {chosen['method']} balance sheet has assets of {fmt.amount(assets, results.currency)}"
         f" and returns {fmt.percent(chosen['roe_pct'], 2)} on equity."
     )
-    charts = (_by_line(results, "Amount by line", "amount"),)
-    return Block("Proposed balance sheet", sentence, charts, lines)
-
-
-def _by_line(results: Results, title: str, *columns: str) -> Chart:
-    largest = pl.col(columns[-1]).abs().rank("ordinal", descending=True) <= MOST_ROWS
-    lines = recommended_lines(results).filter(largest)
-    names = [fmt.label(line) for line in lines["line"]]
-    bars = (Series(fmt.label(name), names, lines[name], "bar") for name in columns)
-    return Chart("proposal_lines", title, tuple(bars), currency=results.currency)
+    largest = lines.filter(pl.col("amount").rank("ordinal", descending=True) <= MOST_ROWS)
+    bars = Series("Amount", list(map(fmt.label, largest["line"])), largest["amount"], "bar")
+    chart = Chart("proposal_lines", "Amount by line", (bars,), currency=results.currency)
+    return Block("Proposed balance sheet", sentence, (chart,), lines)
 
 
 def _methods(results: Results) -> Block | None:
@@ -94,13 +129,15 @@ def _methods(results: Results) -> Block | None:
 
     sentence = f"Return and risk do not conflict here: every method gives {point(chosen)}."
     charts: tuple[Chart, ...] = ()
+    meaning = "a year's, after tax, with the change in value"
+    meaning = meaning if is_of_a_bank(results) else "before tax"
     if frontier.height > 1:
-        efficient = proposals.filter(pl.col("return_weight").is_not_null())
-        charts = (frontier_chart(frontier, efficient, results.currency),)
+        shown = proposals.filter(pl.col("return_weight").is_not_null() | pl.col("recommended"))
+        charts = (frontier_chart(frontier, shown, results.currency),)
         sentence = (
             f"Return on equity can range from {point(frontier.row(0, named=True))} to "
             f"{point(frontier.row(-1, named=True))}; {chosen['method']} gives {point(chosen)}. "
-            f"Risk is the {fmt.words(chosen['risk_measure'])}, and return is before tax."
+            f"Risk is the {fmt.words(chosen['risk_measure'])}, and return is {meaning}."
         )
     if "way-back" in proposals["method"]:
         sentence += " The way-back is the least trading that mends today's breaches."
@@ -117,7 +154,9 @@ def _limits(results: Results) -> Block | None:
     if limits.is_empty():
         return None
     sentence = " ".join(remarks(results, most_prices=2)) or "No single limit holds the return back."
-    today = ["today"] if is_of_a_bank(results) else []
+    today, worst = (["today"], ["red", "worst"]) if is_of_a_bank(results) else ([], [])
+    if worst:
+        sentence += " The worst is that of any month, scenario and end of the ranges."
     table = limits.select(
         _without_unit("limit"),
         "unit",
@@ -125,6 +164,7 @@ def _limits(results: Results) -> Block | None:
         "level",
         *today,
         pl.col("value").alias("proposed"),
+        *worst,
         "status",
     )
     return Block("Limits on the proposal", sentence, table=table.head(MOST_ROWS))

@@ -1,44 +1,86 @@
-"""The nightly proposals: trades that start from the measured book."""
+"""A bank's one plan, published as its proposals and as its funding plan."""
 
 from dataclasses import replace
 
 import polars as pl
 
+from almanac.funding.gaps import Outlook
 from almanac.measures import Measured
 from almanac.notes import Notes
 from almanac.optimisation import Method
 from almanac.optimisation.choice import Choice
-from almanac.proposals.proof import proof_rows
-from almanac.proposals.proposal import propose_trades
+from almanac.proposals import tables
+from almanac.proposals.plan import Plan, make_plan
+from almanac.proposals.planner import Planner
+from almanac.proposals.proof import Proof
+from almanac.proposals.standing import standings
 from schemas.outcome import Headline, Outcome
 from schemas.run import Run
 from schemas.tables import checked
 from tasks.stages.earnings import earnings_of
-from tasks.stages.liquidity import liquidity_of
+from tasks.stages.proposals.cash import funding_outcome
 from tasks.stages.proposals.disclosure import disclose
+from tasks.stages.proposals.earlier import earlier_advice
 from tasks.stages.proposals.outcome import describe
+from tasks.stages.proposals.reasons import advice_row, capacity_rows
+
+STAGES = ("proposals", "funding")
 
 
-def propose(
-    run: Run, measured: Measured, method: Method | None = None, return_weight: float | None = None
-) -> Outcome:
-    """Proposals by all four methods, or by the one given, each explained and revalued."""
-    settings, costs = run.settings.optimisation, earnings_of(run, measured).costs
-    liquidity, notes = liquidity_of(run, measured), Notes()
-    choice = Choice.of(settings.method, settings.return_weight, method, return_weight)
-    proposed = propose_trades(liquidity, settings, costs, run.settings.limits, choice, notes)
-    amounts, solved = proposed.amounts, proposed.solved
-    outcome = describe(solved, [row for each in amounts for row in proposed.lines(each)])
-    tables = checked(
-        proposal_trades=[row for each in amounts for row in proposed.deals(each)],
-        proposal_proof=list(proof_rows(liquidity, proposed.figures, proposed.trades, amounts)),
+def plan_bank(
+    run: Run,
+    measured: Measured,
+    outlook: Outlook | None = None,
+    method: Method | None = None,
+    return_weight: float | None = None,
+    alpha: float | None = None,
+) -> tuple[Outcome, Outcome]:
+    """By all four methods, or by the one given. A choice made by hand ignores earlier advice."""
+    settings, usual = run.settings, run.settings.optimisation
+    earnings = earnings_of(run, measured, outlook)
+    planner = Planner(earnings, settings.funding, settings.limits, outlook or Outlook())
+    choice = Choice.of(usual.method, usual.return_weight, method, return_weight)
+    earlier = earlier_advice(run) if (method, return_weight, alpha) == (None,) * 3 else None
+    comparable = earlier and not (earlier.outdated or planner.withheld)
+    plan = make_plan(
+        planner,
+        choice,
+        settings.funding.alpha if alpha is None else alpha,
+        earlier.trades if earlier and comparable else None,
     )
-    proof, (roe,) = tables["proposal_proof"], outcome.headlines
-    disclose(proposed, proof, notes)
-    if costs.indicative:
-        roe = replace(roe, label=f"{roe.label}, before operating costs (indicative)")
-    headlines = (roe, *_headlines(proof.filter(method=solved.recommended)))
-    return replace(outcome, tables={**outcome.tables, **tables}, headlines=headlines).noting(notes)
+    funding = funding_outcome(plan)
+    if measured.book.capital <= 0:
+        message = (
+            "Proposals weigh the return on capital, and need Tier 1 capital above zero. "
+            "Load it as a position, or set book.tier1_capital."
+        )
+        return Outcome("proposals", status="skipped", message=message), funding
+    outcome, notes = _proposals(plan), Notes()
+    found = checked(proposal_advice=[advice_row(plan, earlier)])
+    disclose(plan, outcome.tables["proposal_ends"], notes)
+    return (outcome + Outcome("proposals", found)).noting(notes), funding
+
+
+def _proposals(plan: Plan) -> Outcome:
+    methods, proof = list(plan.amounts), Proof(plan)
+    outcome = describe(
+        plan.solved,
+        [row for each in methods for row in tables.lines(plan, each)],
+        standings(plan),
+    )
+    found = checked(
+        proposal_trades=[row for each in methods for row in tables.trades(plan, each)],
+        proposal_years=[row for each in methods for row in tables.years(plan, each)],
+        proposal_ranges=list(tables.ranges(plan)),
+        proposal_capacities=list(capacity_rows(plan)),
+        proposal_proof=list(proof.rows()),
+        proposal_ends=list(proof.ends()),
+    )
+    (roe,), doubt = outcome.headlines, plan.planner.earnings.costs.indicative
+    label = "Planned return on equity a year, with the change in market value"
+    roe = replace(roe, label=label + " (indicative)" * bool(doubt or plan.planner.withheld))
+    headlines = (roe, *_headlines(found["proposal_proof"].filter(method=plan.solved.recommended)))
+    return replace(outcome, tables={**outcome.tables, **found}, headlines=headlines)
 
 
 def _headlines(proof: pl.DataFrame) -> tuple[Headline, ...]:

@@ -1,70 +1,74 @@
-"""What the proposals rest on, and what should make a reader doubt them."""
-
-from collections.abc import Sequence
+"""What a bank's plan rests on, and what should make a reader doubt it."""
 
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.book import Book
 from almanac.notes import Notes
-from almanac.proposals.figures import Figures
-from almanac.proposals.model import mostly_unclassified
-from almanac.proposals.proposal import Proposed
-from almanac.proposals.trades import Trade
-from tasks.stages.proposals.explanation import limit_value
+from almanac.proposals.holdings import USUAL_SALEABLE_PCT
+from almanac.proposals.limits import unseen
+from almanac.proposals.plan import Plan
+from almanac.proposals.planner import Planner
 
-PROOF_TOLERANCE_PCT = 1.0
-"""Of capital: how far revalued income and value may lie from what was promised."""
-
+RETURN_WITHIN_PCT = 2.0
+"""How far the revalued return may lie from what was promised."""
 MATERIAL_CURRENCY_PCT = 5.0
 
-_ASSET = pl.col("side") == "asset"
+c = pl.col
 _CAPACITY = "The files do not say how much the bank can trade"
 _PRICE = "The files do not say on what terms the bank can trade"
 _DEFAULTS = {
     "turnover_pct": ("{:g}% of assets", _CAPACITY),
-    "swap_capacity_pct": ("{:g}% of assets, in hedges only", _CAPACITY),
-    "borrowing_capacity_pct": ("{:g}% of assets", _CAPACITY),
     "new_business_pct": ("{:g}% of each loan and term deposit product", _CAPACITY),
-    "saleable_pct": ("{:g}% of each unencumbered security", _CAPACITY),
-    "cash_floor_pct": ("{:g}% of assets", "The files do not say how much cash the bank needs"),
     "dealing_cost_bp": ("{:g} bp of the price", _PRICE),
     "swap_cost_bp": ("{:g} bp on the fixed rate", _PRICE),
     "borrowing_spread_bp": ("{:g} bp over the curve", _PRICE),
 }
 
 
-def disclose(proposed: Proposed, proof: pl.DataFrame, notes: Notes) -> None:
-    figures, trades, solved = proposed.figures, proposed.trades, proposed.solved
-    settings = figures.settings
+def disclose(plan: Plan, ends: pl.DataFrame, notes: Notes) -> None:
+    planner = plan.planner
+    if planner.withheld:
+        notes.inform("plan_withheld", f"The plan gives no advice, since {planner.withheld}.")
+        return
+    notes.findings.extend(planner.notes.findings)
+    _note_defaults(planner, notes)
+    _note_new_business(planner, notes)
+    _note_doubts(planner, notes)
+    _note_proof(planner, ends, notes)
+
+
+def _note_defaults(planner: Planner, notes: Notes) -> None:
+    settings, currency = planner.settings, planner.bank.book.currency
     for key, (value, reason) in _DEFAULTS.items():
         if key not in settings.model_fields_set:
             name = f"proposal_{key.rpartition('_')[0]}"
             notes.assume(name, value.format(getattr(settings, key)), reason, f"optimisation.{key}")
-    if figures.costs.indicative:
+    for line, key in (("swaps", "swap_capacity"), ("borrowing", "borrowing_capacity")):
+        if line in planner.capacities.unstated:
+            more = getattr(planner.capacities, line)
+            value = f"{fmt.amount(more, currency)} more: half of what the bank has"
+            value = value if more else "none, as the bank has none"
+            notes.assume(f"proposal_{key}", value, _CAPACITY, f"optimisation.{key}_pct")
+    if planner.earnings.costs.indicative:
         reason = "The files hold no operating cost, so the return on equity is overstated"
         notes.assume("other_income_and_costs", "0", reason, "optimisation.operating_cost")
-    limits = [
-        f"{fmt.limit_name(b.name)} at {'least' if b.side == 'min' else 'most'} "
-        f"{limit_value(b.level, b.unit, solved.currency)}"
-        for b in solved.wanted
-        if b.unit in ("pct", "years") and b.name not in settings.limits
-    ]
-    if limits:
-        reason = "The committee's amber levels, or today's figure where that is to get no worse"
-        notes.assume("proposal_limits", "; ".join(limits), reason, "optimisation.limits")
-    if any(trade.action == "sell" for trade in trades):
+    if any(trade.action == "sell" for trade in planner.trades):
+        if settings.saleable_pct is None:
+            value = f"{USUAL_SALEABLE_PCT:g}% of the free securities that are marked as for sale"
+            notes.assume("proposal_saleable", value, _CAPACITY, "optimisation.saleable_pct")
         value = "market value less accrued interest: the reported fair value where there is one"
         reason = "The files hold no bid prices"
         notes.assume("proposal_sale_prices", value, reason, "products.<name>.discount_spread_bp")
-    _note_new_business(figures.book, trades, notes)
-    _note_doubts(figures, proof, notes)
+    if names := sorted({d.group.product for d in planner.doubts if d.source == "default"}):
+        value = f"as in proposal_ranges, for {', '.join(names)}"
+        reason = "No setting or estimate says how far lives, betas and prepayment may be wrong"
+        notes.assume("proposal_ranges", value, reason, "products.<name>.ranges")
 
 
-def _note_new_business(book: Book, trades: Sequence[Trade], notes: Notes) -> None:
+def _note_new_business(planner: Planner, notes: Notes) -> None:
     prices = []
-    for trade in (trade for trade in trades if trade.action in ("lend", "raise")):
-        terms = book.terms(trade.product)
+    for trade in (trade for trade in planner.trades if trade.action in ("lend", "raise")):
+        terms = planner.bank.book.terms(trade.product)
         guessed_loss = trade.action == "lend" and terms.expected_loss_pct is None
         if terms.new_business_rate_pct is None or guessed_loss:
             kind = " (floating)" if "reset_months" in trade.terms else ""
@@ -81,25 +85,42 @@ def _note_new_business(book: Book, trades: Sequence[Trade], notes: Notes) -> Non
         notes.assume("proposal_new_business_rates", "; ".join(prices), reason, setting)
 
 
-def _note_doubts(figures: Figures, proof: pl.DataFrame, notes: Notes) -> None:
-    if mostly_unclassified(figures):
+def _note_doubts(planner: Planner, notes: Notes) -> None:
+    currency = planner.bank.book.currency
+    if planner.liquidity_in_doubt:
         notes.inform(
             "proposal_liquidity_limits",
-            "Much of the book has no liquidity category, so proposals keep the LCR and NSFR from "
-            "getting worse but do not try to repair them. Set products.<name>.liquidity_category.",
+            "Much of the book has no liquidity category of the bank's own, so the plan keeps the "
+            "LCR and NSFR from getting worse but does not try to repair them. "
+            "Set products.<name>.liquidity_category.",
         )
-    foreign = figures.sum("balance", pl.col("currency") != figures.book.currency, _ASSET)[-1]
-    if (foreign_pct := 100 * foreign / figures.total("asset")[-1]) > MATERIAL_CURRENCY_PCT:
+    if names := unseen(planner.committee):
+        notes.inform(
+            "proposal_unseen_limits",
+            f"The plan cannot work out {fmt.listing(names)}, and may pass the limits on them. "
+            "`almanac what-if --trades` shows what new contracts would do to them.",
+        )
+    foreign = planner.total(side="asset") - planner.total(side="asset", currency=currency)
+    if (foreign_pct := 100 * foreign / planner.assets) > MATERIAL_CURRENCY_PCT:
         notes.warn(
             "proposal_currencies",
-            f"Proposals trade only in {figures.book.currency}, so they leave the rate risk of the "
+            f"Proposals trade only in {currency}, so they leave the rate risk of the "
             f"{fmt.percent(foreign_pct)} of assets in other currencies as it is.",
         )
-    checked = proof.filter(pl.col("figure").is_in(["nii", "worst_eve_change"]))
-    miss_pct = 100 * max(checked["difference"].abs()) / figures.book.capital
-    if miss_pct > PROOF_TOLERANCE_PCT:
+
+
+def _note_proof(planner: Planner, ends: pl.DataFrame, notes: Notes) -> None:
+    size = pl.max_horizontal(c.promised.abs(), planner.bank.book.capital / 100)
+    returns = ends.filter(figure="total_return")
+    miss_pct = returns.select((100 * (c.revalued - c.promised).abs() / size).max()).item()
+    faults = [
+        f"passes the {fmt.limit_name(x)}" for x in ends.filter(~c.kept)["figure"].unique().sort()
+    ]
+    if miss_pct > RETURN_WITHIN_PCT:
+        faults.append(f"misses its promised return by {fmt.percent(miss_pct)}")
+    if faults:
         notes.warn(
             "proposal_proof",
-            f"A proposal's revalued figures differ from those promised by {fmt.percent(miss_pct)} "
-            "of capital. Go by the revalued column of proposal_proof.",
+            f"Revalued by the engine, the plan {fmt.listing(faults)}. Go by the revalued column of "
+            "proposal_ends before dealing.",
         )

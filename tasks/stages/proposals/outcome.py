@@ -9,19 +9,22 @@ from almanac.notes import Notes
 from almanac.optimisation import METHODS, Method
 from almanac.optimisation.choice import RETURN_ALONE, Solved
 from almanac.optimisation.formulation import RETURN, RISK
+from almanac.optimisation.standing import Standing
 from schemas.charts import frontier_chart
 from schemas.outcome import Headline, Outcome, Trial
 from schemas.tables import checked
-from tasks.stages.proposals.explanation import limit_rows
+from tasks.stages.proposals.explanation import limit_row
 
 
-def describe(solved: Solved, lines: Iterable[Mapping[str, Any]]) -> Outcome:
-    """The outcome of the stage, given the rows of `proposal_lines`."""
+def describe(
+    solved: Solved, lines: Iterable[Mapping[str, Any]], limits: Mapping[str, Iterable[Standing]]
+) -> Outcome:
+    """The outcome of the stage, given the rows of `proposal_lines` and each method's limits."""
     payoff = solved.optimiser.solver.payoff
     found = checked(
         proposals=[_row(solved, method) for method in solved.decisions],
         proposal_lines=list(lines),
-        proposal_limits=[row for method in solved.decisions for row in limit_rows(solved, method)],
+        proposal_limits=[limit_row(solved, name, one) for name in limits for one in limits[name]],
         proposal_payoff=[(first, row[RETURN], row.get(RISK)) for first, row in payoff.items()],
     )
     if solved.frontier:
@@ -30,7 +33,7 @@ def describe(solved: Solved, lines: Iterable[Mapping[str, Any]]) -> Outcome:
     roe_pct, notes = solved.decisions[solved.recommended].roe_pct, Notes()
     headlines = (Headline("proposed_roe_pct", "Proposed return on equity", roe_pct, "pct"),)
     trials = tuple(_trial(solved, row, found) for row in found["proposals"].to_dicts())
-    if solved.risk_measure and not solved.optimiser.solver.conflict:
+    if solved.risk_measure and not (solved.advised or solved.optimiser.solver.conflict):
         notes.inform(
             "no_conflict",
             "Return and risk do not conflict within these limits: one balance sheet is best for "

@@ -12,7 +12,9 @@ from almanac.notes import Notes
 from almanac.optimisation import Method
 from almanac.optimisation.allocation import Allocation, Bound, Measure, bounds_of
 from almanac.optimisation.balance_sheet import BalanceSheet, Line
-from almanac.optimisation.choice import Choice, solve_methods
+from almanac.optimisation.choice import Choice, solve_with
+from almanac.optimisation.optimiser import Optimiser
+from almanac.optimisation.standing import standings
 from almanac.rules.selection import rules_in_force
 from schemas.outcome import Outcome
 from schemas.problems.balance_sheet import BalanceSheetProblem, ProblemLine
@@ -47,7 +49,9 @@ def optimise_file(
     risk = _risk(problem, sheet, shocks)
     measure = problem.risk.measure if problem.risk else None
     try:
-        solved = solve_methods(_allocation(problem, sheet, risk), choice, measure, problem.currency)
+        solved = solve_with(
+            Optimiser(_allocation(problem, sheet, risk)), choice, measure, problem.currency
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     lines = (
@@ -57,7 +61,8 @@ def optimise_file(
         for line, amount in zip(sheet.lines, decision.amounts.tolist(), strict=True)
     )
     _note_defaults(problem, notes)
-    return replace(describe(solved, lines), currency=problem.currency or "").noting(notes)
+    limits = {name: standings(solved.optimiser, one) for name, one in solved.decisions.items()}
+    return replace(describe(solved, lines, limits), currency=problem.currency or "").noting(notes)
 
 
 def _line(line: ProblemLine) -> Line:

@@ -90,7 +90,9 @@ def test_shadow_prices_equal_the_gain_from_easing_each_limit(seed):
     lines, levels = banks.random_bank(seed)
     optimiser = Optimiser(banks.allocation(lines, levels, measure))
     decision = optimiser.solve()
-    prices = {bound.name: price for bound, price in optimiser.shadow_prices(decision).items()}
+    prices = {
+        bound.name: price for bound, price in optimiser.shadow_prices(decision.amounts).items()
+    }
     assert any(prices.values())
     for name, level in levels.items():
         step = 1e-4 * abs(level)

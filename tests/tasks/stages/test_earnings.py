@@ -13,8 +13,7 @@ from almanac.dynamics import simulate
 from almanac.dynamics.calibration import calibrate
 from tasks.stages.earnings import earnings_of, price_transfers, simulate_earnings
 from tasks.stages.explain import explain
-from tasks.stages.funding import plan_funding
-from tasks.stages.proposals.bank import propose
+from tasks.stages.proposals.bank import plan_bank
 from tests.support.report import (
     CONTRACTS,
     YEAR_END,
@@ -96,13 +95,10 @@ def test_funding_stress_and_proposals_agree_with_the_simulation(tmp_path, costs)
         retained = years["net_income"] - years["dividends"]
         path = simulate(calibrate(earnings, 36, 0), 36).path
         np.testing.assert_allclose(path["equity"][12::12], 100_000 + retained.cum_sum(), rtol=1e-8)
-        gaps = plan_funding(run, bank, None).tables["funding_gap"]
-        # It differs by the term deposit's interest that had accrued, and is paid at maturity.
-        assert gaps["likely"].sum() == pytest.approx(retained[0], abs=1)
-        proof = propose(run, bank, "max-min").tables["proposal_proof"]
-        assert proof.filter(figure="roe_pct")["today"][0] == pytest.approx(
-            years["return_on_equity_pct"][0]
-        )
+        proposals, funding = (each.tables for each in plan_bank(run, bank))
+        assert funding["funding_gap"]["likely"].sum() == pytest.approx(retained.sum())
+        usual = proposals["proposal_years"].select(c.net_income - c.income_gain).to_series()[:3]
+        assert usual.to_numpy() == pytest.approx(years["net_income"].to_numpy())
 
 
 def test_the_report_explain_and_attribution_read_the_same_income(tmp_path):

@@ -1,249 +1,346 @@
-"""Nightly proposals, on small banks whose best course can be seen by eye and on the real ones."""
+"""A bank's plan, on small banks whose best course can be seen by eye and on the real ones."""
 
-import math
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import polars as pl
 import pytest
 
-from almanac.errors import MissingDataError
-from tasks.inputs.ingest import load_files
-from tasks.stages import rate_risk
-from tasks.stages.book import build_book
-from tasks.stages.earnings import price_business
-from tasks.stages.proposals.bank import propose
+from almanac.errors import InputError
+from almanac.market.curves import Curve
+from almanac.optimisation.choice import Choice
+from almanac.proposals.plan import make_plan, trades_of
+from almanac.proposals.planner import Planner
+from almanac.proposals.proof import Proof
+from tasks.stages.earnings import earnings_of
+from tasks.stages.proposals.bank import plan_bank
+from tests.support.liquidity import measure_files, measure_positions
+from tests.support.plans import Bank, Planned, row, sloped
 
-AS_OF = date(2024, 12, 31)
-HEADER = (
-    "as_of,id,side,product,balance,currency,rate_pct,maturity_date,payment_months,"
-    "swap_direction,floating_rate_pct,reset_months"
-)
+c = pl.col
 # On a flat 4% curve the 2% bond is far under water, and the bank loses when rates rise.
-LONG_BANK = [
-    "C,asset,cash,150000,EUR,4",
-    "B,asset,government_bond,450000,EUR,2,2032-12-31,12",
-    "L,asset,business_loan,400000,EUR,6,2027-12-31,3",
-    "D,liability,term_deposit,900000,EUR,1,2026-06-30,12",
-    "K,equity,capital,100000,EUR",
-]
-PRODUCTS = {
-    "government_bond": {"liquidity_category": "level_1"},
-    "business_loan": {"liquidity_category": "customer_loan"},
-    "term_deposit": {"liquidity_category": "retail_stable"},
-    "demand_deposit": {"liquidity_category": "corporate"},
-}
-NO_TRADING = dict.fromkeys(("turnover_pct", "swap_capacity_pct", "borrowing_capacity_pct"), 0)
+LONG_BANK = Bank(
+    [
+        row("asset", "cash", 150e3, 4),
+        row("asset", "bond", 450e3, 2, 96, payment_months=12, accounting="afs"),
+        row("asset", "loan", 400e3, 6, 36),
+        row("liability", "term_deposit", 900e3, 1, 18),
+        row("equity", "capital", 100e3),
+    ],
+    Curve.flat(4),
+    {"optimisation": {"operating_cost": 10e3}, "funding": {"deposit_swing_pct": 0}},
+)
+OWN_LIMIT = {"worst_eve_loss_pct": {"amber": 12, "red": 15}}
+NO_LIMIT = {"worst_eve_loss_pct": {"enabled": False}}
+LENDS = {"loan": {"new_business_rate_pct": 7, "expected_loss_pct": 0.5}}
 
 
-def measured_book(run):
-    book, _ = build_book(run)
-    context, _ = rate_risk.load_context(run, book)
-    context, _ = rate_risk.calibrate_spreads(run, book, context)
-    context, _ = price_business(run, book, context)
-    projection = rate_risk.project(book, context)
-    return rate_risk.measure(book, context, projection)[0]
-
-
-@pytest.fixture
-def bank(make_run):
-    def bank(rows=LONG_BANK, products=PRODUCTS, rules="basel", committee=None, **optimisation):
-        run = make_run(
-            AS_OF,
-            currency="EUR",
-            products=products,
-            limits=committee or {},
-            book={"fx_rates": {"USD": 0.9}},
-            rate_risk={"flat_rates_pct": {"EUR": 4, "USD": 5}, "rules": rules},
-            optimisation=optimisation,
-        )
-        lines = [f"{AS_OF},{row}" + "," * (10 - row.count(",")) for row in rows]
-        (run.workspace.inbox / "positions.csv").write_text("\n".join([HEADER, *lines, ""]))
-        load_files(run.workspace, run.settings)
-        return run, measured_book(run)
-
-    return bank
-
-
-def proof(outcome, method="max-min"):
-    rows = outcome.tables["proposal_proof"].filter(method=method)
+def proof(plan, method=None):
+    rows = plan.tables["proposal_proof"].filter(method=method or plan.advice["method"])
     return {row["figure"]: row for row in rows.to_dicts()}
 
 
-def assert_sound(tables, capital):
-    """Each proposal balances, keeps its promises, and meets each limit that is within reach."""
-    signed = pl.col("side").replace_strict({"asset": 1, "off_balance": 0}, default=-1)
-    lines = tables["proposal_lines"]
-    for difference in lines.group_by("method").agg(d=(signed * pl.col("amount")).sum())["d"]:
+def limit(plan, name):
+    return plan["proposal_limits"].filter(limit=name).row(0, named=True)
+
+
+def library_plan(bank, earlier=None):
+    run = bank.run
+    planner = Planner(earnings_of(run, bank.measured()), run.settings.funding, run.settings.limits)
+    return make_plan(planner, Choice(("max-min",), "max-min", 0.5), 0.5, earlier)
+
+
+def advised(plan):
+    return trades_of(plan.programme, plan.recommended)
+
+
+def assert_sound(plan, capital):
+    """Each proposal balances and keeps its promises, today and at the ends of its cut."""
+    signed = c.side.replace_strict({"asset": 1, "off_balance": 0}, default=-1)
+    lines = plan.tables["proposal_lines"]
+    for difference in lines.group_by("method").agg(d=(signed * c.amount).sum())["d"]:
         assert difference == pytest.approx(0, abs=1e-6 * capital)
-    assert lines.filter(
-        pl.col("change") < 0, pl.col("product_class").is_in(["loan", "deposit"])
-    ).is_empty()
-    for row in tables["proposal_proof"].to_dicts():
-        allowed = 0.01 * capital if row["unit"] == "amount" else 0.2
-        assert row["revalued"] == pytest.approx(row["promised"], abs=allowed), row
-    revalued = tables["proposal_proof"].select("method", "revalued", limit="figure")
-    limits = tables["proposal_limits"].join(revalued, on=["method", "limit"])
-    for row in (
-        limits.filter(pl.col("status").is_in(["within", "binding"]))
-        .drop_nulls("revalued")
-        .to_dicts()
-    ):
-        past = (
-            row["level"] - row["revalued"]
-            if row["direction"] == "min"
-            else abs(row["revalued"]) - row["level"]
-        )
-        assert past < 0.05, row
+    assert lines.filter(c.change < 0, c.product_class.is_in(["loan", "deposit"])).is_empty()
+    for figure in plan.tables["proposal_proof"].to_dicts():
+        allowed = 0.001 * capital if figure["unit"] == "amount" else 0.2
+        assert figure["revalued"] == pytest.approx(figure["promised"], abs=allowed), figure
+    assert plan["proposal_ends"]["kept"].all()
+    assert "proposal_proof" not in [finding.check for finding in plan.findings]
 
 
-def test_a_bank_in_breach_is_shown_the_way_back(bank):
-    outcome = propose(*bank(swap_capacity_pct=60))
-    assert_sound(outcome.tables, 100_000)
-    least, usual = (proof(outcome, m)["worst_eve_loss_pct"] for m in ("way-back", "max-min"))
-    assert least["today"] > 15
-    assert least["revalued"] == pytest.approx(12)
-    assert usual["revalued"] <= 12 + 1e-6
-    volume = dict(outcome.tables["proposal_trades"].group_by("method").agg(pl.sum("amount")).rows())
+def test_a_bank_in_breach_is_shown_the_way_back_for_as_long_as_the_plan_runs():
+    bank = LONG_BANK.with_settings(optimisation={"swap_capacity_pct": 90})
+    plan = bank.planned(method=None)
+    assert_sound(plan, 100e3)
+    least = proof(plan, "way-back")["worst_eve_loss_pct"]
+    assert least["today"] > 15 and least["revalued"] <= 12
+    assert limit(plan, "worst_eve_loss_pct")["worst"] <= 15
+    trades = plan.tables["proposal_trades"].filter(~c.action.is_in(["spend", "hold"]))
+    volume = dict(trades.group_by("method").agg(c.amount.sum()).rows())
     assert volume["way-back"] == min(volume.values())
-    assert [trial.name for trial in outcome.trials] == list(outcome.tables["proposals"]["method"])
 
 
-def test_the_proposed_swaps_do_as_promised_when_they_are_booked_as_positions(bank):
-    outcome = propose(*bank(**NO_TRADING | {"swap_capacity_pct": 60}), "max-min")
-    floating_pct = 400 * (math.exp(0.01) - 1)
-    swaps = [
-        f"S{months},off_balance,swap,{amount:.2f},EUR,{rate},{2024 + months // 12}-12-31,3,"
-        f"pay_fixed,{floating_pct},3"
-        for amount, rate, months in outcome.tables["proposal_trades"][
-            "amount", "rate_pct", "term_months"
-        ].rows()
-    ]
-    booked = vars(bank([*LONG_BANK, *swaps])[1].key_figures)
-    assert swaps
-    for figure in ("nii", "worst_eve_change"):
-        assert booked[figure] == pytest.approx(proof(outcome)[figure]["promised"], abs=10)
-
-
-def test_without_swaps_bonds_are_sold_at_a_loss_and_the_breach_only_shrinks(bank):
-    outcome = propose(*bank(swap_capacity_pct=0), "max-min")
-    assert_sound(outcome.tables, 100_000)
-    sale = outcome.tables["proposal_trades"].filter(action="sell").row(0, named=True)
+def test_with_no_swaps_on_its_book_a_bank_is_told_what_a_line_would_be_worth():
+    plan = LONG_BANK.with_settings(limits=OWN_LIMIT).planned()
+    assert_sound(plan, 100e3)
+    # Bonds may go up to the turnover, and nothing is borrowed or swapped.
+    (sale,) = plan.trades.to_dicts()
     price = sum(0.02 * 0.960789**year for year in range(1, 9)) + 0.960789**8
-    assert sale["realised_gain"] == pytest.approx(sale["amount"] * (price - 1), rel=2e-3)
-    figures = proof(outcome)
-    assert figures["capital"]["revalued"] <= 100_000 + sale["realised_gain"] - sale["cost"] + 1e-6
-    limit = outcome.tables["proposal_limits"].filter(limit="worst_eve_loss_pct").row(0, named=True)
-    assert limit["status"] == "out of reach"
-    assert 15 < limit["value"] < limit["today"]
-    assert "cannot be brought to its maximum of 12.0%" in limit["explanation"]
+    assert (sale["action"], sale["amount"]) == ("sell", 100e3)
+    assert sale["realised_gain"] == pytest.approx(100e3 * (price - 1), rel=2e-3)
+    capital = 100e3 + sale["realised_gain"] - sale["cost"]
+    assert proof(plan)["capital"]["revalued"] == pytest.approx(capital)
+    assert limit(plan, "worst_eve_loss_pct")["status"] == "out of reach"
+    swaps = plan["proposal_capacities"].filter(line="swaps").row(0, named=True)
+    assert swaps["capacity"] == 0 < swaps["further"]
+    assert "set optimisation.swap_capacity_pct" in swaps["explanation"]
 
 
-def test_on_a_flat_curve_no_market_trade_pays_for_itself(bank):
-    """Old deposits at 1% and a bond at 2% are no reason to raise deposits or swap the bond."""
-    off = {"worst_eve_loss_pct": {"enabled": False}}
-    products = PRODUCTS | {"business_loan": {"new_business_pct": 0}}
-    outcome = propose(*bank(products=products, committee=off, risk_may_rise=True), "max-min", 1.0)
-    assert outcome.tables["proposal_trades"].is_empty()
+def test_a_default_limit_that_cannot_be_met_is_no_reason_to_take_a_loss():
+    plan = LONG_BANK.with_settings(optimisation={"return_weight": 1}).planned()
+    assert plan.advice["verdict"] == "do nothing"
+    assert limit(plan, "worst_eve_loss_pct")["status"] == "no worse"
 
 
-def test_a_wide_loan_margin_counts_only_once_its_losses_are_stated(bank):
-    rows = [row.replace("EUR,6,", "EUR,15,") for row in LONG_BANK]
-    stated = PRODUCTS | {"business_loan": PRODUCTS["business_loan"] | {"expected_loss_pct": 3}}
-    for products, loss_pct in ((PRODUCTS, 15 - 1200 * math.expm1(0.04 / 12) - 2), (stated, 3)):
-        outcome = propose(*bank(rows, products, swap_capacity_pct=60), "max-min", 1.0)
-        loan = outcome.tables["proposal_trades"].filter(action="lend").row(0, named=True)
-        assert loan["amount"] == pytest.approx(20_000)
-        assert 100 * loan["credit_loss"] / loan["amount"] == pytest.approx(loss_pct, abs=0.02)
+@pytest.mark.parametrize("base", ["forward", "unchanged"])
+@pytest.mark.parametrize("curve", [sloped(2, 5), sloped(5.5, 3)], ids=["rising", "inverted"])
+def test_neither_carry_nor_a_realised_loss_wins_more_or_less_than_its_costs(curve, base):
+    rows = [LONG_BANK.rows[0] | {"rate_pct": curve.par_rate_pct(1 / 12, 1)}, *LONG_BANK.rows[1:]]
+    bank = replace(LONG_BANK, rows=rows, curve=curve).with_settings(
+        optimisation={"swap_capacity_pct": 10, "dealing_cost_bp": 0, "swap_cost_bp": 0},
+        earnings={"base": base, "tax_pct": 30, "payout_pct": 50},
+    )
+    plan = library_plan(bank)
+    margins_bp = {
+        trade.description: 1e4 * margin
+        for trade, margin in zip(plan.planner.trades, plan.programme.margins, strict=False)
+        if trade.action in ("sell", "buy", "swap")
+    }
+    assert len(margins_bp) == 11 and max(map(abs, margins_bp.values())) < 2
+    assert max(abs(x) for name, x in margins_bp.items() if "swaps" in name) < 0.01
 
 
-def test_cash_that_earns_nothing_is_not_treated_as_free_to_invest(bank):
-    outcome = propose(*bank([LONG_BANK[0].replace("EUR,4", "EUR,0"), *LONG_BANK[1:]]), "max-min")
-    assert outcome.tables["proposal_trades"].filter(action="spend").is_empty()
-    assert "idle_cash" in [finding.check for finding in outcome.findings]
+def test_a_loan_returns_its_margin_year_by_year_and_a_large_one_costs_more():
+    bank = LONG_BANK.with_settings(
+        products={"loan": LENDS["loan"] | {"new_business_pct": 20}},
+        optimisation={"risk_may_rise": True, "return_weight": 1},
+        limits=NO_LIMIT,
+    )
+    plan = bank.planned()
+    (loan,) = plan.trades.to_dicts()
+    # Of 80,000, the parts beyond 1, 2 and 4% of assets each cost a basis point for three years.
+    assert (loan["amount"], loan["cost"]) == pytest.approx((80e3, 3e-4 * (70e3 + 60e3 + 40e3)))
+    margin = 80e3 * (0.07 - 0.005 - 0.04)
+    assert plan["proposal_years"]["gain"].to_numpy() + np.array(
+        [loan["cost"], 0, 0]
+    ) == pytest.approx(margin * np.exp(0.04 * np.arange(0.5, 3)), rel=0.04)
 
 
-def test_with_no_capacity_nothing_is_proposed(bank):
-    outcome = propose(*bank(**NO_TRADING))
-    assert outcome.tables["proposal_trades"].is_empty()
-    assert "out of reach" in outcome.tables["proposal_limits"]["status"]
-    assert outcome.tables["proposal_lines"]["change"].abs().sum() == 0
+def test_a_gain_within_the_doubt_is_passed_over():
+    thin = {"loan": {"new_business_rate_pct": 4.9}}
+    bank = LONG_BANK.with_settings(
+        products=thin, optimisation={"risk_may_rise": True, "return_weight": 1}, limits=NO_LIMIT
+    )
+    advice = bank.planned().advice
+    assert advice["verdict"] == "do nothing" and 0 < advice["gain"] < advice["doubt"]
+    assert "within the doubt" in advice["reason"]
 
 
-def test_lcr_is_repaired_with_level_2_capped_and_bonds_pledged(bank):
+def test_nothing_unmarked_is_sold_and_no_product_grows_at_a_default_rate():
+    rows = [each | {"accounting": None} for each in LONG_BANK.rows]
+    plan = replace(LONG_BANK, rows=rows).with_settings(limits=OWN_LIMIT).planned()
+    assert plan.tables["proposal_trades"].is_empty()
+    assert plan["proposal_capacities"].filter(line="sales")["further"].item() == pytest.approx(
+        100e3
+    )
+    assert "plan_unpriced" in [finding.check for finding in plan.findings]
+
+
+def test_borrowing_is_backed_by_collateral():
+    pledged = {name: {"encumbered_pct": 90} for name in ("bond", "loan")}
+    bank = LONG_BANK.with_settings(
+        products=pledged,
+        optimisation={"borrowing_capacity_pct": 50, "saleable_pct": 0},
+        limits=OWN_LIMIT,
+    )
+    borrowed = bank.planned().trades.filter(action="borrow")["amount"].sum()
+    # A tenth of the bond, at its price after 200 bp and less 10%; and 60% of a tenth of the loan.
+    price = sum(0.02 * np.exp(-0.06 * year) for year in range(1, 9)) + np.exp(-0.48)
+    assert borrowed == pytest.approx(45e3 * price * 0.9 + 40e3 * 0.6, abs=1000)
+
+
+def test_a_limit_of_year_two_is_seen():
+    """The loan and the deposit reprice in year two, when a fall in rates costs the bank dearly."""
     rows = [
-        "C,asset,cash,40000,EUR,4",
-        "B,asset,covered_bond,400000,EUR,4,2026-12-31,12",
-        "L,asset,business_loan,560000,EUR,6,2026-12-31,3",
-        "D,liability,demand_deposit,300000,EUR,1",
-        "T,liability,term_deposit,600000,EUR,3,2026-06-30,12",
-        "K,equity,capital,100000,EUR",
+        row("asset", "cash", 150e3, 4),
+        row("asset", "loan", 850e3, 6, 13),
+        row("liability", "term_deposit", 900e3, 4, 48),
+        row("equity", "capital", 100e3),
     ]
-    products = PRODUCTS | {"covered_bond": {"liquidity_category": "level_2a", "encumbered_pct": 75}}
-    outcome = propose(*bank(rows, products), "max-min")
-    assert_sound(outcome.tables, 100_000)
-    lcr = proof(outcome)["lcr_pct"]
-    assert lcr["today"] == pytest.approx(100 * 40_000 / 0.6 / 120_000)
-    assert lcr["revalued"] >= 110 - 1e-6
-    assert outcome.tables["proposal_trades"].filter(action="sell")["amount"].sum() <= 50_000 + 1e-6
+    limits = NO_LIMIT | {"worst_nii_change_year_2_pct": {"red": 30}}
+    bank = replace(LONG_BANK, rows=rows).with_settings(
+        optimisation={"swap_capacity_pct": 90}, limits=limits
+    )
+    plan = bank.planned()
+    found = limit(plan, "worst_nii_change_year_2_pct")
+    assert found["today"] > 50 and found["value"] <= 30
+    assert set(plan.trades["product"]) <= {"new_receive_fixed_swaps", "new_government_bonds"}
+
+
+def test_the_lcr_is_repaired_with_level_2_capped_and_bonds_pledged():
+    rows = [
+        row("asset", "cash", 40e3, 4),
+        row("asset", "bond", 400e3, 4, 48),
+        row("asset", "loan", 560e3, 6, 48),
+        row("liability", "savings", 300e3, 1),
+        row("liability", "term_deposit", 600e3, 3, 18),
+        row("equity", "capital", 100e3),
+    ]
+    products = {
+        "bond": {"liquidity_category": "level_2a", "encumbered_pct": 75, "saleable_pct": 60},
+        "savings": {"liquidity_category": "corporate"},
+    }
+    plan = replace(LONG_BANK, rows=rows).with_settings(products=products, limits=NO_LIMIT).planned()
+    assert_sound(plan, 100e3)
+    lcr = proof(plan)["lcr_pct"]
+    assert lcr["today"] == pytest.approx(100 * 40e3 / 0.6 / 120e3)
+    assert lcr["revalued"] >= 110
+    assert plan.trades.filter(action="sell")["amount"].sum() <= 60e3
+
+
+def test_ranges_are_the_banks_own_where_it_states_them():
+    rows = [*LONG_BANK.rows[:3], row("liability", "savings", 900e3, 1), LONG_BANK.rows[4]]
+    savings = {"average_life_years": 3, "pass_through_pct": 40}
+    bank = replace(LONG_BANK, rows=rows)
+    ranges = {"average_life_years": [1, 4]}
+    plan = bank.with_settings(products={"savings": savings | {"ranges": ranges}}).planned(
+        alpha=0.25
+    )
+    found = plan["proposal_ranges"].filter(product="savings")
+    assert found["cut_low", "cut_high", "source"].rows() == [
+        (1.5, 3.75, "setting"),
+        (32.5, 47.5, "default"),
+    ]
+    at_end = {"savings": {"average_life_years": 1.5, "pass_through_pct": 47.5}}
+    loss_pct = bank.with_settings(products=at_end).measured().key_figures.worst_eve_loss_pct
+    ends = plan["proposal_ends"].filter(figure="worst_eve_loss_pct")
+    assert ends["do_nothing"].max() == pytest.approx(loss_pct)
+    with pytest.raises(InputError, match=r"savings.ranges.average_life_years runs from 4 to 5"):
+        wrong = {"savings": savings | {"ranges": {"average_life_years": [4, 5]}}}
+        bank.with_settings(products=wrong).planned()
+
+
+def test_advice_stands_until_there_is_a_reason():
+    bank = LONG_BANK.with_settings(products=LENDS, optimisation={"swap_capacity_pct": 90})
+    first = advised(library_plan(bank))
+    bumped = advised(library_plan(replace(bank, curve=Curve.flat(4.01))))
+    moved = sum(abs(first.get(name, 0) - bumped.get(name, 0)) for name in first | bumped)
+    assert moved < 0.05 * sum(first.values())
+    nearly = first | {"Lend more in loan at a fixed rate": 19e3}
+    kept = library_plan(bank, nearly)
+    assert (advised(kept), kept.solved.recommended, kept.change) == (nearly, "as-before", "")
+    assert "worst EVE loss" in library_plan(bank, {}).change
+    assert "no longer room" in library_plan(bank, first | {"Sell gold": 1e3}).change
+
+
+def test_the_proof_fails_when_the_optimiser_is_wrong():
+    plan = library_plan(LONG_BANK.with_settings(limits=OWN_LIMIT))
+    units = plan.programme.figures.trades
+    for name in ("capital", "base_capital"):
+        units[name] *= 0  # It overlooks the realised loss.
+    rows = pl.DataFrame(Proof(plan).rows()).filter(method=plan.solved.recommended)
+    assert rows.filter(figure="capital")["difference"].item() < -10e3
+
+
+def test_a_rate_view_takes_each_products_own_shift():
+    bank = LONG_BANK.with_settings(
+        products={"bond": {"shift_bp": -30}, "loan": {"shift_bp": 0}},
+        optimisation={"risk": "rate_view", "shift_bp": 20},
+    )
+    dv01 = dict(bank.measured().durations["product", "dv01"].rows())
+    view = limit(bank.planned(), "rate_view")["today"]
+    assert view == pytest.approx(-30 * dv01["bond"] + 20 * (dv01["term_deposit"] + dv01["cash"]))
+
+
+def test_two_currencies_another_risk_and_limits_of_the_banks_own(make_run):
+    rows = """\
+1,asset,cash,150000,EUR,5,,,,
+2,asset,government_bond,450000,EUR,2,2032-12-31,bullet,12,
+3,asset,business_loan,400000,EUR,6,2027-12-31,bullet,3,
+4,liability,term_deposit,900000,EUR,1,2025-06-30,bullet,12,
+5,equity,capital,100000,EUR,,,,,
+6,asset,cash,100000,USD,5,,,,
+7,liability,term_deposit,100000,USD,4,2029-12-31,bullet,12,
+"""
+    own = {
+        "loans_to_deposits": {"max": 0.405, "tolerance": 0.01},
+        "repricing_gap_ratio": {"min": 0.6},
+    }
+    run, measured = measure_positions(
+        make_run,
+        rows,
+        book={"fx_rates": {"USD": 0.9}},
+        products={"business_loan": LENDS["loan"]},
+        rate_risk={"flat_rates_pct": {"USD": 5}, "rules": "eu"},
+        funding={"deposit_swing_pct": 0},
+        optimisation={"risk": "worst_eve", "swap_capacity_pct": 90, "limits": own}
+        | {"convexity_gap_non_negative": True},
+    )
+    outcome, _ = plan_bank(run, measured, None, "additive")
+    plan = Planned(outcome.tables, outcome.findings)
+    assert_sound(plan, 100e3)
+    loans, gap = limit(plan, "loans_to_deposits"), limit(plan, "repricing_gap_ratio")
+    assert (loans["today"], gap["today"]) == pytest.approx((400 / 990, 240 / 900))
+    assert loans["value"] <= 0.415 and gap["value"] >= 0.6
+    assert limit(plan, "worst_nii_loss_pct")["level"] <= 5
+    assert "proposal_currencies" in [finding.check for finding in plan.findings]
 
 
 @pytest.mark.parametrize(
-    "choices",
-    [
-        {"risk": "worst_eve", "convexity_gap_non_negative": True},
-        {"risk": "rate_view", "shift_bp": 50, "risk_may_rise": True},
-    ],
+    ("missing", "reason"), [("cash", "cash is assumed"), ("capital", "capital is assumed")]
 )
-def test_two_currencies_other_risks_and_limits_of_the_banks_own(bank, choices):
-    dollars = ["U,asset,cash,100000,USD,5", "V,liability,term_deposit,100000,USD,4,2029-12-31,12"]
-    own = {"loans_to_deposits": {"max": 0.405, "tolerance": 0.01}, "nsfr_pct": {"min": 120}}
-    found = bank([*LONG_BANK, *dollars], rules="eu", swap_capacity_pct=80, limits=own, **choices)
-    outcome = propose(*found, "additive")
-    assert_sound(outcome.tables, 100_000)
-    limits = outcome.tables["proposal_limits"]
-    loans = limits.filter(limit="loans_to_deposits").row(0, named=True)
-    assert loans["today"] == pytest.approx(400_000 / 990_000)
-    assert loans["value"] <= 0.415 + 1e-9
-    assert limits.filter(limit="worst_nii_loss_pct")["level"].item() <= 5
+def test_no_advice_rests_on_assumed_cash_or_capital(make_run, missing, reason):
+    rows = {
+        "cash": "1,asset,cash,300,EUR,5,,,,",
+        "bond": "2,asset,government_bond,700,EUR,2,2034-12-31,bullet,12,",
+        "deposit": "3,liability,savings,900,EUR,1,,,,",
+        "capital": "4,equity,capital,100,EUR,,,,,",
+    }
+    del rows[missing]
+    settings = {"optimisation": {"swap_capacity_pct": 90}, "limits": OWN_LIMIT}
+    proposals, funding = plan_bank(
+        *measure_positions(make_run, "\n".join(rows.values()), **settings)
+    )
+    advice = proposals.tables["proposal_advice"].row(0, named=True)
+    assert advice["verdict"] == "withheld" and reason in advice["reason"]
+    assert proposals.tables["proposal_trades"].is_empty()
+    assert funding.tables["funding_plan"].is_empty()
 
 
-def test_a_bank_without_capital_is_told_what_to_supply(bank):
-    rows = [
-        *LONG_BANK[:3],
-        LONG_BANK[3].replace("900000", "1010000"),
-        "K,equity,capital,-10000,EUR",
-    ]
-    with pytest.raises(MissingDataError, match="Tier 1 capital above zero"):
-        propose(*bank(rows))
+def test_a_bank_without_capital_is_told_what_to_supply_and_still_sees_its_cash():
+    rows = [*LONG_BANK.rows[:3], LONG_BANK.rows[3] | {"balance": 1010e3}]
+    bank = replace(LONG_BANK, rows=[*rows, row("equity", "capital", -10e3)])
+    proposals, funding = plan_bank(bank.run, bank.measured(), None, "max-min")
+    assert proposals.status == "skipped" and "Tier 1 capital above zero" in proposals.message
+    assert funding.tables["funding_cash"]["carried"][0] == 150e3
 
 
 @pytest.mark.xdist_group("published")
 def test_the_sample_bank(sample_results):
-    assert sample_results.stage("proposals")["status"] == "done"
     names = [name for name in sample_results.table_names if name.startswith("proposal")]
-    tables = {name: sample_results.table(name) for name in names}
-    assert_sound(tables, sample_results.headline("capital"))
+    plan = Planned({name: sample_results.table(name) for name in names}, [])
+    assert_sound(plan, sample_results.headline("capital"))
+    assert plan["proposal_ranges"].filter(assumption="average_life_years", source="estimate").height
 
 
 @pytest.mark.realdata
-@pytest.mark.parametrize(
-    ("as_of", "paths"),
-    [
-        (date(1994, 3, 30), ["czech-bank"]),
-        (date(2022, 12, 31), ["call-reports", "rates/us_treasury_par_1990-2024.csv"]),
-    ],
-)
-def test_real_banks_with_no_settings(shared, make_run, as_of, paths):
-    run = make_run(as_of)
-    load_files(run.workspace, run.settings, [shared / "data" / path for path in paths])
-    measured = measured_book(run)
-    outcome = propose(run, measured, "max-min")
-    assert_sound(outcome.tables, measured.book.capital)
-    loss = proof(outcome)["worst_eve_loss_pct"]
-    assert loss["revalued"] <= min(loss["today"], 15)
-
-
-def test_a_gap_in_one_currency_is_not_hedged_with_swaps_in_another(bank):
-    outcome = propose(*bank([row.replace("EUR", "USD") for row in LONG_BANK]))
-    assert "swap" not in outcome.tables["proposal_trades"]["action"]
-    assert "proposal_currencies" in [finding.check for finding in outcome.findings]
+def test_a_filing_is_advised_no_swap_and_no_growth(shared, make_run):
+    run = make_run(date(2022, 12, 31))
+    paths = ("call-reports/Call_Cert24735_123122.SDF", "rates/us_treasury_par_1990-2024.csv")
+    measured = measure_files(run, [shared / "data" / path for path in paths])
+    proposals, funding = plan_bank(run, measured, None, "max-min")
+    assert_sound(Planned(proposals.tables, proposals.findings), measured.book.capital)
+    assert not {"swap", "lend", "raise"} & set(proposals.tables["proposal_trades"]["action"])
+    peak, shortfall = (headline.value for headline in funding.headlines)
+    assert shortfall == 0 < peak < 0.1 * 209e9

@@ -1,0 +1,110 @@
+"""A bank's funding plan: the cash line of its one plan, and what each level of safety costs."""
+
+from typing import Any
+
+import polars as pl
+
+from almanac import formatting as fmt
+from schemas.charts import Chart, Series
+from schemas.sections import Block
+from tasks.store.results import Results
+
+MOST_DEALS = 12
+
+c = pl.col
+
+
+def build(results: Results) -> list[Block]:
+    advice = results.table("proposal_advice")
+    if advice is not None and advice["verdict"][0] == "withheld":
+        return [Block("What to place and raise", advice["reason"][0])]
+    safety = results.read("funding_safety")
+    return [_plan(results, safety), _safety(results, safety)]
+
+
+def _plan(results: Results, safety: pl.DataFrame) -> Block:
+    deals, cash, currency = (
+        results.read("funding_plan"),
+        results.read("funding_cash"),
+        results.currency,
+    )
+    buffer, raised = fmt.amount(cash["buffer"][0], currency), deals.filter(kind="raise")
+    period, likely = fmt.period_words(cash.height - 1), safety.row(-1, named=True)
+    sentence = (
+        f"With today's trades done, cash stays above its buffer of {buffer} for {period}, in every "
+        "scenario, even if deposits and behaviour turn out as badly as the plan allows for."
+    )
+    action = ""
+    if (short := cash.filter(c.unfunded > 0)).height:
+        lacking = fmt.amount(max(short["unfunded"]), currency)
+        when = "Even at the likely values" if likely["unfunded"] else "If deposits turn out badly"
+        sentence = (
+            f"{when}, cash falls short of its buffer of {buffer} from {short['bucket'][0]}, by up "
+            f"to {lacking}, with every line that the bank is known to have in use."
+        )
+        action = f"Arrange a line of {lacking}. {when}, cash falls short from {short['bucket'][0]}."
+    if raised.height:
+        need = _need(raised, results.headline("peak_funding"), likely, currency)
+        sentence += f" It draws {need}"
+        action = action or f"Be ready to raise {need}" * (raised["start_day"][0] <= 366)
+    if (placed := deals.filter(kind="place", start_day=0)).height:
+        steps = (
+            f"{fmt.amount(x, currency)} in {fmt.words(n)}"
+            for n, x in placed["instrument", "amount"].rows()
+        )
+        sentence += f" Today it places {fmt.listing(steps)}."
+    if deals.height:
+        sentence += " Only today's deals are to be struck: the rest are planned again each night."
+    columns = ("bucket", "kind", "instrument", "amount", "term_days", "rate_pct")
+    table = deals.select(columns).rename({"bucket": "from"}).head(MOST_DEALS)
+    if deals.height > MOST_DEALS:
+        sentence += f" The first {MOST_DEALS} of {deals.height} are shown."
+    charts = (_cash(results.read("funding_gap"), cash, currency),)
+    return Block(
+        "What to place and raise", sentence, charts, table if deals.height else None, action=action
+    )
+
+
+def _need(raised: pl.DataFrame, peak: float | None, likely: dict[str, Any], currency: str) -> str:
+    names = fmt.listing(map(fmt.words, raised["instrument"].unique(maintain_order=True)))
+    usual = fmt.amount(likely["peak_funding"], currency) if likely["peak_funding"] else "none"
+    return (
+        f"up to {fmt.amount(peak, currency)} through {names}, from {raised['bucket'][0]}. "
+        f"At the likely values it would take {usual}."
+    )
+
+
+def _cash(gaps: pl.DataFrame, cash: pl.DataFrame, currency: str) -> Chart:
+    months, opening = list(range(cash.height)), cash["brought_forward"][0]
+
+    def running(flows: pl.Series) -> list[float]:
+        return (opening + (flows + cash["trades"]).cum_sum()).to_list()
+
+    series = (
+        Series(
+            "Whole range, with no funding",
+            months,
+            running(gaps["high"]),
+            "band",
+            running(gaps["low"]),
+        ),
+        Series("Likely, with no funding", months, running(gaps["likely"])),
+        Series("Lowest under the plan", months, cash["lowest"]),
+        Series("Buffer", months, cash["buffer"], "dashed"),
+    )
+    return Chart("funding_gap", "Cash after today's trades", series, "Months ahead", "", currency)
+
+
+def _safety(results: Results, safety: pl.DataFrame) -> Block:
+    chosen = safety.row(by_predicate=c.chosen, named=True)
+    sentence = f"This plan: {chosen['explanation'][0].lower()}{chosen['explanation'][1:]}"
+    if chosen["alpha"]:
+        sentence += f" {safety['explanation'][0]}"
+    table = safety.select(
+        "alpha",
+        (100 - 100 * c.alpha).alias("range_allowed_for_pct"),
+        "cost_of_safety",
+        "peak_funding",
+        "unfunded",
+    )
+    return Block("The cost of safety", sentence, table=table)

@@ -45,12 +45,14 @@ def product_summary(measured: Measured) -> pl.DataFrame:
     fair_value = pl.when(impaired).then(balance).otherwise("fair_value")
     held = contracts.group_by(KEY).agg(
         pl.col("product_class").min(),
-        balance.sum(),
-        past_due=balance.filter(~impaired, status="past_due").sum(),
-        non_performing=balance.filter(impaired).sum(),
-        fair_value=fair_value.sum(),
+        balance,
+        past_due=balance.filter(~impaired, status="past_due"),
+        non_performing=balance.filter(impaired),
+        fair_value=fair_value,
         priced=(fair_value.fill_null(0) != 0).all(),
     )
+    # Listed first, so that threads cannot change the order in which they are added.
+    held = held.with_columns(pl.col(pl.List(pl.Float64)).list.sum())
     modelled = measured.market_durations
     return (
         held.collect()

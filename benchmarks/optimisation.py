@@ -1,80 +1,97 @@
-"""All four methods and a 20-point frontier on 500 lines, against HiGHS on prebuilt matrices."""
+"""A bank's plan on 500 lines and 36 months, against HiGHS on prebuilt matrices.
+
+It is solved for the default risk, the duration gap, by all four methods and with its frontier.
+"""
 
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import replace
+from datetime import date
 
 import highspy
 import numpy as np
+import polars as pl
 from scipy.sparse import csr_array
 
+from almanac.book import book_of
+from almanac.dates import add_months
+from almanac.market.curves import Curve
+from almanac.measures import measure as measure_bank
 from almanac.optimisation import METHODS
-from almanac.optimisation.allocation import Allocation, Bound
-from almanac.optimisation.balance_sheet import BalanceSheet, Line
+from almanac.optimisation.allocation import Allocation, Measure
+from almanac.optimisation.choice import FRONTIER_POINTS, Choice, Solved
 from almanac.optimisation.optimiser import Optimiser
+from almanac.planning import Earnings
+from almanac.proposals.candidates import Candidates
+from almanac.proposals.planner import Planner
+from almanac.settings import OptimisationSettings, Product
+from almanac.settings.limits import Limit
 from benchmarks.harness import Result, timed
 
-POINTS = 20
-REPEATS = 7
-MINIMA: dict[str, float] = {
-    "working_capital_ratio": 0.01,
-    "current_ratio": 1.05,
-    "leverage_ratio": 0.08,
-    "gap_ratio": 1.0,
-}
-MAXIMA: dict[str, float] = {
-    "current_liabilities_to_capital": 8,
-    "deposits_to_borrowings": 6,
-    "loans_to_deposits": 0.85,
-    "investment_share": 0.35,
-    "loan_share": 0.65,
-}
+REPEATS = 5
+AS_OF = date(2024, 12, 31)
 
 
 def measure(scale: float) -> list[Result]:
-    lines = _lines(max(int(500 * scale), 40))
-    prebuilt = _prebuilt(_allocation(lines))
-    ours = timed(lambda: _from_lines(lines), REPEATS)
-    bare = timed(lambda: _solve(prebuilt), REPEATS)
+    planner = _planner(max(int(500 * scale), 40))
+    engine = timed(lambda: planner.measured_at(0.5), 1)
+    solved = _plan(planner)
+    if len(solved.frontier) < FRONTIER_POINTS:
+        raise ValueError("The benchmark's objectives do not conflict, so it measures too little.")
+    prebuilt = _prebuilt(_with_linear_risk(solved.optimiser.allocation))
+    ours, bare = timed(lambda: _plan(planner), REPEATS), timed(lambda: _solve(prebuilt), REPEATS)
     return [
-        Result(f"{len(lines)} lines: build, four methods and frontier", ours, "s"),
-        Result(f"the same {len(prebuilt)} solves on prebuilt matrices", bare, "s"),
+        Result(f"{len(planner.trades)} lines through the engine, at each end", engine, "s"),
+        Result("build, four methods and frontier", ours, "s"),
+        Result(f"{len(prebuilt)} bare solves on prebuilt matrices", bare, "s"),
         Result("Almanac over prebuilt matrices", ours / bare, at_most=3),
     ]
 
 
-def _lines(count: int) -> list[Line]:
-    rng = np.random.default_rng(0)
-    lines = [
-        Line("capital", "equity", "capital", 9e9, 9e9),
-        Line("cash", "asset", "cash", 4e9, 4e9),
-    ]
-    for number in range(count - len(lines)):
-        line_class, rate_pct = [("investment", 3), ("loan", 4), ("deposit", 1), ("borrowing", 2)][
-            number % 4
-        ]
-        months = int(rng.choice([1, 3, 6, 12, 24, 36, 60]))
-        rate = rate_pct + months / (30 if number % 4 < 2 else 40) + rng.normal(0, 0.3)
-        cap = rng.uniform(0.5, 1.5) * 6e11 / count
-        side: Literal["asset", "liability"] = "asset" if number % 4 < 2 else "liability"
-        lines.append(Line(f"{line_class}_{number}", side, line_class, 0, cap, rate, months))
-    return lines
+def _planner(lines: int) -> Planner:
+    """A synthetic bank of 10bn with a line on offer in each product, and 15 in the market."""
+    rng, count = np.random.default_rng(0), lines - 15
+    rows, products = [], {}
+    for number in range(count):
+        kind = ("investment", "loan", "loan", "deposit")[number % 4]
+        months = int(rng.choice([6, 12, 24] if kind == "deposit" else [24, 36, 60, 84]))
+        rate_pct = {"investment": 3.5, "loan": 6.0, "deposit": 3.5}[kind] + rng.normal(0, 0.5)
+        side = "liability" if kind == "deposit" else "asset"
+        balance = rng.uniform(0.5, 1.5) * 12e9 / count
+        rows.append((f"{kind}_{number}", side, balance, rate_pct, add_months(AS_OF, months)))
+        category = {"investment": "level_1", "loan": "customer_loan", "deposit": "retail_stable"}
+        terms = {"product_class": kind, "liquidity_category": category[kind]}
+        terms |= {} if kind == "investment" else {"new_business_rate_pct": rate_pct + 0.5}
+        products[rows[-1][0]] = Product.model_validate(terms)
+    rows += [("cash", "asset", 1e9, 4.0, None), ("capital", "equity", 1e9, 0.0, None)]
+    rest = sum(balance * (1 if side == "asset" else -1) for _, side, balance, *_ in rows)
+    rows.append(("savings", "liability", rest, 1.0, None))
+    products["savings"] = Product(liquidity_category="retail_stable")
+    columns = ["product", "side", "balance", "rate_pct", "maturity_date"]
+    contracts = pl.DataFrame(rows, columns, orient="row").with_columns(id="product")
+    curve = Curve(tenors_years=(0.0, 10.0), rates_pct=(4.0, 4.5))
+    bank = measure_bank(book_of(contracts, AS_OF, "EUR", products), {"EUR": curve})
+    settings = OptimisationSettings(
+        operating_cost=1.2e8,
+        swap_capacity_pct=10,
+        borrowing_capacity_pct=10,
+        saleable_pct=50,
+        new_business_pct=20,
+        least_capacity_pct=0.001,
+    )
+    limits = {"worst_eve_loss_pct": Limit(amber=25, red=30)}
+    return Planner(Earnings(bank, optimisation=settings), committee=limits)
 
 
-def _allocation(lines: Sequence[Line]) -> Allocation:
-    sheet = BalanceSheet(lines, current_within_months=6)
-    ratios, risk = sheet.ratios(), sheet.rate_view(-12)
-    bounds = [Bound(name, ratios[name], "min", level) for name, level in MINIMA.items()]
-    bounds += [Bound(name, ratios[name], "max", level) for name, level in MAXIMA.items()]
-    bounds += [Bound("convexity", sheet.convexity_gap(), "min", 0), Bound("view", risk, "min", 0)]
-    return sheet.allocation(risk, bounds)
+def _plan(planner: Planner) -> Solved:
+    choice = Choice(METHODS, "max-min", 0.5)
+    return Candidates(planner, choice, 0.5, planner.capacities).solved(with_frontier=True)
 
 
-def _from_lines(lines: Sequence[Line]) -> None:
-    optimiser = Optimiser(_allocation(lines))
-    for method in METHODS:
-        optimiser.solve(method)
-    if len(optimiser.frontier(POINTS)) < POINTS:
-        raise ValueError("The benchmark's objectives do not conflict, so it measures too little.")
+def _with_linear_risk(allocation: Allocation) -> Allocation:
+    """The bare solves are spared the ratio, and are given the rows that turned out to bind."""
+    assert allocation.risk is not None
+    gap = max(allocation.risk.numerators, key=lambda figure: figure[-1])
+    return replace(allocation, risk=Measure([gap / allocation.risk.denominators[0][-1]]))
 
 
 def _prebuilt(allocation: Allocation) -> list[highspy.HighsLp]:
@@ -110,7 +127,7 @@ def _prebuilt(allocation: Allocation) -> list[highspy.HighsLp]:
         *(programme(0 * one, roe, risk, weight=weight) for weight in (0.5, 2)),
         *(programme(roe + risk, roe, risk), programme(raw)),
         *(programme(roe + risk, *held(*optimiser.solve(m).satisfaction.values())) for m in METHODS),
-        *(programme(roe, held(0, level)[1]) for level in np.linspace(0, 1, POINTS)[1:-1]),
+        *(programme(roe, held(0, level)[1]) for level in np.linspace(0, 1, FRONTIER_POINTS)[1:-1]),
     ]
 
 

@@ -90,37 +90,44 @@ class Judge:
 
     def reconsider(
         self, earlier: Mapping[str, float], fresh: Floats, least: Floats
-    ) -> "Floats | str":
-        """The earlier trades, funded anew, if they are as good as the fresh ones. Else why not."""
+    ) -> tuple[Floats | None, str]:
+        """The earlier trades, cut to fit and funded anew, if they are as good as the fresh ones.
+
+        Also the reason for any change.
+        """
         programme, columns = self.programme, self.programme.columns
         places = {trade.description: place for place, trade in enumerate(columns.trades)}
-        amounts = programme.nothing.copy()
+        amounts, cut = programme.nothing.copy(), []
         for name, amount in earlier.items():
-            if name not in places or amount > columns.capacities[places[name]] * (1 + 1e-9):
-                return f'there is no longer room for "{name}" at {self._amount(amount)}'
-            amounts[places[name]] = amount
+            room = columns.capacities[places[name]] if name in places else 0.0
+            if amount > room * (1 + 1e-9):
+                cut.append(f'{self._amount(amount)} of "{name}"')
+            if room:
+                amounts[places[name]] = min(amount, room)
+        smaller = f"there is no longer room for {fmt.listing(cut)}" if cut else ""
         settled = columns.settled(amounts, programme.unsettled)
-        if (settled > columns.capacities * (1 + 1e-9))[columns.settles].any() or abs(
-            evaluate(programme.unsettled, settled)
-        ) > 1e-9 * columns.assets:
-            return "there is no longer the cash for it"
+        unpaid = abs(evaluate(programme.unsettled, settled)) > 1e-9 * columns.assets
+        if unpaid or (settled > columns.capacities * (1 + 1e-9))[columns.settles].any():
+            return None, smaller or "there is no longer the cash for it"
         amounts, passed = programme.funded(amounts)
-        if passed:
-            names = fmt.listing(fmt.limit_name(rule.name) for rule in passed)
-            return f"it would no longer keep the {names} as a new plan can"
-        return self._as_good(amounts, fresh, least)
+        names = fmt.listing(fmt.limit_name(rule.name) for rule in passed)
+        why = (
+            f"it would now fall short on the {names}"
+            if passed
+            else self._worse(amounts, fresh, least)
+        )
+        return None if why else amounts, smaller or why
 
-    def _as_good(self, earlier: Floats, fresh: Floats, least: Floats) -> "Floats | str":
+    def _worse(self, earlier: Floats, fresh: Floats, least: Floats) -> str:
         if self.is_safer(fresh, earlier):
             before, now = (self.words(self.risk(plan)) for plan in (earlier, fresh))
             return f"it would leave a risk of {before}, against {now} now"
         if self.earns_more(fresh, earlier):
             return f"the new plan returns {self._amount(self.gain(fresh, earlier))} more"
         today = self.programme.columns.today
-        is_idle = not (least * today).any() and (earlier * today).any()
-        if is_idle and self.gain(earlier, least) <= 0 and not self.is_safer(earlier, least):
-            return "it no longer gains anything"
-        return earlier
+        is_optional = (earlier * today).any() and not (least * today).any()
+        gains = self.is_safer(earlier, least) or self.gain(earlier, least) > 0
+        return "it no longer gains anything" if is_optional and not gains else ""
 
     def words(self, risk: float) -> str:
         return fmt.quantity(risk, self.risk_rule.unit, self.currency)

@@ -20,11 +20,8 @@ class Safety:
 
     programme: Programme
     amounts: Floats
-
-    @property
-    def total_return(self) -> float:
-        figure = self.programme.total_return
-        return float(figure[:-1] @ self.amounts + figure[-1])
+    total_return: float
+    """Less the doubt in its prices."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +40,11 @@ class Opening:
 
 def safeties(plan: Plan) -> list[Safety]:
     """From the safest. Where no trade is worth doing for its return, none is done for it."""
-    candidates, chosen = plan.candidates, plan.programme
+    candidates, chosen, judge = plan.candidates, plan.programme, plan.candidates.judge
     exact, columns = plan.exact[plan.solved.recommended], chosen.columns
     if plan.solved.recommended in (DO_NOTHING, REMEDIATION):
         columns = columns.held_to(np.where(chosen.margins > 0, plan.recommended, np.inf))
-    risk = max(candidates.judge.risk(amounts) for amounts in (exact, plan.recommended))
+    risk = max(judge.risk(amounts) for amounts in (exact, plan.recommended))
     cells = plan.planner.risk.headline
     rules = [
         *chosen.rules,
@@ -57,7 +54,9 @@ def safeties(plan: Plan) -> list[Safety]:
     for alpha in sorted({*ALPHAS, candidates.alpha}):
         figures = chosen.figures if alpha == candidates.alpha else candidates.wide
         programme = Programme(figures, columns, rules, alpha, rows)
-        found.append(Safety(programme, programme.best()))
+        amounts = programme.best(judge.price_doubts)
+        sure = judge.total_return(amounts) - float(judge.price_doubts @ amounts)
+        found.append(Safety(programme, amounts, sure))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from almanac.amounts import Floats
 from almanac.optimisation import METHODS
-from almanac.optimisation.choice import REMEDIATION, RETURN_ALONE, Choice, Solved, solve_with
+from almanac.optimisation.choice import REMEDIATION, Choice, Solved, solve_with
 from almanac.optimisation.optimiser import Optimiser
 from almanac.proposals.advice import Judge
 from almanac.proposals.capacities import Capacities
@@ -18,7 +18,7 @@ from almanac.proposals.limits import Rule
 from almanac.proposals.planner import Planner
 from almanac.proposals.programme import Programme
 
-DO_NOTHING, AS_BEFORE = "do-nothing", "as-before"
+DO_NOTHING, SURE_GAINS, AS_BEFORE = "do-nothing", "sure-gains", "as-before"
 _WIDE_ALPHA = 0.5
 """A narrower cut than this says too little of the whole range."""
 
@@ -100,7 +100,7 @@ class Candidates:
         """The name of the plan to recommend, and every plan by name."""
         programme, method = self.programme, self.choice.recommended
         plans = {name: programme.columns.amounts(x.amounts) for name, x in solved.decisions.items()}
-        best = programme.columns.amounts(solved.optimiser.return_alone().amounts)
+        best = programme.best(self.judge.price_doubts)
         least = programme.least
         found = self.judge.choose(plans[method], best, least)
         trades = (least * programme.columns.today).max() > 1e-7 * self.planner.assets
@@ -111,7 +111,7 @@ class Candidates:
             return name, plans
         if np.allclose(found, plans[method], 0, 1e-7 * self.planner.assets):
             return method, plans
-        return RETURN_ALONE, plans | {RETURN_ALONE: best}
+        return SURE_GAINS, plans | {SURE_GAINS: best}
 
 
 def _surely_breached(rule: Rule, read: Read) -> bool:

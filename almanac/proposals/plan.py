@@ -62,12 +62,10 @@ def make_plan(
 
     amounts, change = {each: whole(plan) for each, plan in exact.items()}, ""
     if earlier is not None and earlier != trades_of(programme, amounts[name]):
-        found = candidates.judge.reconsider(earlier, amounts[name], programme.least)
-        if isinstance(found, str):
-            change = found
-        else:
-            name = AS_BEFORE if earlier else DO_NOTHING
-            exact[name], amounts[name] = found, whole(found)
+        found, change = candidates.judge.reconsider(earlier, amounts[name], programme.least)
+        if found is not None:
+            name = AS_BEFORE if trades_of(programme, found) else DO_NOTHING
+            exact[name], amounts[name] = found, in_tickets(programme, found, keep_trades=True)
     decisions = {each: _decision(candidates, solved, plan) for each, plan in amounts.items()}
     solved = replace(solved, decisions=decisions, advised=name)
     return Plan(candidates, solved, exact, amounts, whole(programme.baseline), change)

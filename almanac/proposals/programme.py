@@ -69,9 +69,10 @@ class Programme:
         forgone = np.where(taken > 0, -cash.get("spend", -cash["hold"]), cash["hold"])
         return (returns + costs * returns[cost] - taken * forgone) * ~columns.settles
 
-    def best(self) -> Floats:
-        """The amounts that return most."""
-        return self._in_turn(self._aims)
+    def best(self, doubts: Floats | float = 0.0) -> Floats:
+        """The amounts that return most, less a doubt for each unit of them."""
+        most, then = self._aims
+        return self._in_turn([most - doubts, then])
 
     @cached_property
     def least(self) -> Floats:

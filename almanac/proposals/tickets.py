@@ -12,7 +12,7 @@ _BREACH_TICKETS = 1e4
 """To keep a limit by one ticket's worth, the plan may move this many."""
 
 
-def in_tickets(programme: Programme, amounts: Floats) -> Floats:
+def in_tickets(programme: Programme, amounts: Floats, keep_trades: bool = False) -> Floats:
     """The nearest plan in round amounts. Funding is rounded up and placements down, if they can be.
 
     Where no such plan keeps the limits, it passes them by as little as it can.
@@ -20,21 +20,23 @@ def in_tickets(programme: Programme, amounts: Floats) -> Floats:
     columns, ticket = programme.columns, programme.columns.ticket
     if not ticket or not amounts.any():
         return amounts
-    if (amounts * columns.today).any():
+    if (amounts * columns.today).any() and not keep_trades:
         amounts = _nearest(programme, amounts, columns.today)
     raises = np.array([False] * (columns.cost_place + 1) + [deal.raises for deal in columns.deals])
     whole = np.where(raises, np.ceil(amounts / ticket - 1e-6), np.floor(amounts / ticket + 1e-6))
     outwards = np.where(columns.later, whole * ticket + 0.0, amounts)
     if not (amounts * columns.later).any() or not programme.levels.passed(outwards):
         return outwards
-    return _nearest(programme, amounts, columns.today | columns.later)
+    return _nearest(programme, amounts, columns.today | columns.later, keep_trades)
 
 
-def _nearest(programme: Programme, wanted: Floats, whole: np.ndarray) -> Floats:
+def _nearest(
+    programme: Programme, wanted: Floats, whole: np.ndarray, keep_trades: bool = False
+) -> Floats:
     """Costs are taken at their margin, and put right for the next round."""
     columns, found = programme.columns, wanted
     for _ in range(_ROUNDS):
-        last, found = found, _solved(programme, wanted, whole, found)
+        last, found = found, _solved(programme, wanted, whole, keep_trades & columns.today, found)
         found = columns.settled(found, programme.unsettled)
         is_new = programme.levels.learn([found])
         if not is_new and (np.allclose(last, found) or not programme.levels.passed(found)):
@@ -42,44 +44,43 @@ def _nearest(programme: Programme, wanted: Floats, whole: np.ndarray) -> Floats:
     return found
 
 
-def _solved(programme: Programme, wanted: Floats, whole: np.ndarray, near: Floats) -> Floats:
+def _solved(
+    programme: Programme, wanted: Floats, whole: np.ndarray, fixed: np.ndarray, near: Floats
+) -> Floats:
     """In tickets: the amounts in use, how far each has moved, and how far each row is passed."""
-    columns, ticket, cost = (
-        programme.columns,
-        programme.columns.ticket,
-        programme.columns.cost_place,
-    )
-    used = (wanted > 1e-6 * ticket) | columns.settles | (programme.baseline > 0)
-    used |= columns.later & ~whole
-    used[cost] = False
-    marginal = columns.marginal_costs(near)
-    figures = np.array([programme.unsettled, *(x for _, x in programme.levels.linear_rows())])
-    ends = -figures[:, -1] - figures[:, cost] * (near[cost] - marginal @ near)
-    rows = (figures[:, :-1] + np.outer(figures[:, cost], marginal))[:, used]
-    sizes = abs(rows).max(axis=1).clip(1e-12)
-    count, limits, goal = int(used.sum()), len(rows) - 1, wanted[used] / ticket
+    columns, ticket = programme.columns, programme.columns.ticket
+    used = ((wanted > 1e-6 * ticket) | columns.settles | (programme.baseline > 0)) & ~fixed
+    used[columns.cost_place] = False
+    rows, ends, is_firm = _rows(programme, near, wanted * fixed)
+    sizes = abs(rows[:, used]).max(axis=1).clip(1e-12)
+    rows, ends, goal = rows[:, used] / sizes[:, None], ends / sizes / ticket, wanted[used] / ticket
+    count, limits = len(goal), len(is_firm)
     one, none = np.eye(count), np.zeros((count, limits))
     passing = np.vstack([np.zeros(limits), -np.eye(limits)])
-    matrix = np.block(
-        [[rows / sizes[:, None], 0 * rows, passing], [one, -one, none], [-one, -one, none]]
-    )
-    upper = np.concatenate([ends / sizes / ticket, goal, -goal])
+    matrix = np.block([[rows, 0 * rows, passing], [one, -one, none], [-one, -one, none]])
+    upper = np.concatenate([ends, goal, -goal])
     most = columns.capacities[used] / ticket
     most = np.where(whole[used], np.minimum(most + 1e-9, np.ceil(goal) + _LEEWAY_TICKETS), most)
-    firm = [
-        row.rule is programme.cash or row.rule.source == "capacity"
-        for row, _ in programme.levels.linear_rows()
-    ]
-    moving = np.where(columns.today, 1.0, np.where(columns.later, 0.01, 0.0))[used]
+    moving = (columns.today + columns.later / 100)[used]
     solution = milp(
-        np.concatenate([0 * goal, moving, _BREACH_TICKETS * np.where(firm, 100, 1)]),
+        np.concatenate([0 * goal, moving, _BREACH_TICKETS * np.where(is_firm, 100, 1)]),
         integrality=np.append(whole[used], np.zeros(count + limits)),
         bounds=Bounds(0, np.append(most, np.full(count + limits, np.inf))),
         constraints=LinearConstraint(
-            matrix, np.append(upper[0], -np.inf * np.ones(len(upper) - 1)), upper
+            matrix, np.where(np.arange(len(upper)), -np.inf, upper), upper
         ),
         options={"node_limit": 200, "mip_rel_gap": 1e-3},
     )
-    tickets = np.zeros(len(wanted))
+    tickets = wanted * fixed / ticket
     tickets[used] = goal if solution.x is None else solution.x[:count].clip(0)
-    return ticket * (np.where(whole, tickets.round(), tickets) + 0.0)
+    return np.where(fixed, wanted, ticket * np.where(whole, tickets.round(), tickets) + 0.0)
+
+
+def _rows(programme: Programme, near: Floats, fixed: Floats) -> tuple[Floats, Floats, list[bool]]:
+    """Coefficients and upper ends: today's cash, then each limit and whether it is a firm one."""
+    known, cost = dict(programme.levels.linear_rows()), programme.columns.cost_place
+    figures = np.array([programme.unsettled, *known.values()])
+    marginal = programme.columns.marginal_costs(near)
+    rows = figures[:, :-1] + np.outer(figures[:, cost], marginal)
+    ends = -figures[:, -1] - figures[:, cost] * (near[cost] - marginal @ near) - rows @ fixed
+    return rows, ends, [r.rule is programme.cash or r.rule.source == "capacity" for r in known]

@@ -26,6 +26,8 @@ _TONES = {
     "not measured": "unknown",
     "skipped": "unknown",
     "binding": "unknown",
+    "no worse": "warn",
+    "out of reach": "bad",
 }
 
 

@@ -97,14 +97,9 @@ def _cash(gaps: pl.DataFrame, cash: pl.DataFrame, currency: str) -> Chart:
 
 def _safety(results: Results, safety: pl.DataFrame) -> Block:
     chosen = safety.row(by_predicate=c.chosen, named=True)
-    sentence = f"This plan: {chosen['explanation'][0].lower()}{chosen['explanation'][1:]}"
-    if chosen["alpha"]:
-        sentence += f" {safety['explanation'][0]}"
-    table = safety.select(
-        "alpha",
-        (100 - 100 * c.alpha).alias("range_allowed_for_pct"),
-        "cost_of_safety",
-        "peak_funding",
-        "unfunded",
+    sentence = (
+        f"The plan is made at α = {chosen['alpha']:g}. {chosen['explanation']} Each row is the best "
+        "plan at that safety, with no more rate risk than this one."
     )
+    table = safety.select("alpha", c.explanation.alias("what it costs"))
     return Block("The cost of safety", sentence, table=table)

@@ -77,7 +77,11 @@ def _new_lines(results: Results) -> Block:
     passed = recommended(results, "proposal_limits").filter(
         pl.col("status").is_in(["out of reach", "no worse"])
     )
-    action = f"Not advised, as the bank has no such line: {_lower(worth[0])}" if worth else ""
+    action = (
+        f"Beyond what the bank is known to do, and so not advised: {_lower(worth[0])}"
+        if worth
+        else ""
+    )
     return Block("What the bank can do", sentence, table=table, action=action * bool(passed.height))
 
 
@@ -99,7 +103,8 @@ def _proof(results: Results) -> Block:
         f"{fmt.percent(max(miss_pct, 0.01), 2)} of the promise, and {limits}."
     )
     proof = recommended(results, "proposal_proof")
-    table = proof.select(_without_unit("figure"), "unit", "today", "promised", "revalued")
+    figure = _without_unit("figure").replace("roe", "Yearly return on equity, with value")
+    table = proof.select(figure, "unit", "today", "promised", "revalued")
     return Block("Today, promised and revalued", sentence, table=table)
 
 

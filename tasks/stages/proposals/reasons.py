@@ -97,7 +97,7 @@ def _reason(plan: Plan, trades: bool, weighed: Floats, usual: Floats) -> str:
     )
     opening = {
         REMEDIATION: "These are the fewest trades that",
-        AS_BEFORE: "The last run's trades are still as good as any. They",
+        AS_BEFORE: "These are still as good as any other trades. They",
     }
     return f"{opening.get(plan.solved.recommended, 'These trades')} {fmt.listing(parts)}."
 

@@ -241,7 +241,8 @@ def test_advice_stands_until_there_is_a_reason():
     kept = library_plan(bank, nearly)
     assert (advised(kept), kept.solved.recommended, kept.change) == (nearly, "as-before", "")
     assert "worst EVE loss" in library_plan(bank, {}).change
-    assert "no longer room" in library_plan(bank, first | {"Sell gold": 1e3}).change
+    cut = library_plan(bank, nearly | {"Sell gold": 1e3})
+    assert advised(cut) == nearly and 'no longer room for EUR 1.00k of "Sell gold"' in cut.change
 
 
 def test_the_proof_fails_when_the_optimiser_is_wrong():

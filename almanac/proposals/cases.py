@@ -51,12 +51,14 @@ class Likely:
     def ageing(self) -> dict[Trade, Amounts]:
         return self.projector.ageing(dict.fromkeys(self.trades, 1.0))
 
-    def offered(self, trades: Sequence[Trade], *held: pl.DataFrame) -> Book:
+    def offered(self, trades: Sequence[Trade], *held: pl.LazyFrame) -> Book:
         """A unit of each new contract, and the whole of each pool, beside those `held`."""
         book = self.bank.book
         new = [new_contract(book, trade, 1.0) for trade in trades if not trade.pool]
         pools = (t.pool.contracts.with_columns(product=pl.lit(t.alias)) for t in trades if t.pool)
-        return replace(book, contracts=pl.concat([*held, as_frame(book, new), *pools]).lazy())
+        return replace(
+            book, contracts=pl.concat([*held, pl.concat([as_frame(book, new), *pools]).lazy()])
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ class Cases:
         found = [likely.products]
         if self.contexts[1] is self.contexts[0]:
             return found * 3
-        held = likely.bank.book.contracts.filter(c.product.is_in(names)).collect()
+        held = likely.bank.book.contracts.filter(c.product.is_in(names))
         for context in self.contexts[1:]:
             end = likely.projector.measure(likely.offered(trades, held), context, trades)
             found.append({**likely.products, **likely.projector.products(end, trades)})

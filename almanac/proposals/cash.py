@@ -1,13 +1,15 @@
 """A plan's cash line, laid out as the tables of the funding plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from almanac.amounts import Floats
-from almanac.earnings.lines import month_ends
+from almanac.dates import days_ahead
 from almanac.proposals.deals import Deal
 from almanac.proposals.figures import Read
 from almanac.proposals.planner import Planner
@@ -55,34 +57,40 @@ class CashLine:
         new, _, repaid = self._flows("raise")
         return float((new - repaid).cumsum().max().clip(0))
 
-    def deals(self) -> pl.DataFrame | list[tuple]:
+    def deals(self) -> Iterator[dict[str, Any]]:
         """The table `funding_plan`."""
-        last = max((deal.start + deal.months for deal, _ in self.struck), default=0)
-        ends = month_ends(self.planner.bank.book.as_of, last).tolist()
-        return [
-            (
-                *(bucket(deal.start), deal.terms.kind, deal.instrument, bucket(end)),
-                *(ends[deal.start], ends[end] - ends[deal.start], amount, deal.rate_pct),
-                (1 - 2 * deal.raises) * amount * deal.rate_pct / 1200 * deal.months,
-            )
-            for deal, amount in self.struck
-            for end in [deal.start + deal.months]
-        ]
+        as_of = self.planner.bank.book.as_of
+        for deal, amount in self.struck:
+            first, last = (days_ahead(as_of, deal.start + more) for more in (0, deal.months))
+            interest = amount * deal.rate_pct / 1200 * deal.months
+            yield {
+                "bucket": bucket(deal.start),
+                "kind": deal.terms.kind,
+                "instrument": deal.instrument,
+                "maturity_bucket": bucket(deal.start + deal.months),
+                "start_day": first,
+                "term_days": last - first,
+                "amount": amount,
+                "rate_pct": deal.rate_pct,
+                "interest": -interest if deal.raises else interest,
+            }
 
     def equation(self) -> pl.DataFrame:
         """The table `funding_cash`. What matures includes the month's interest."""
         programme, carried = self.programme, self._carried(self._read)
-        (placed, *returned), (raised, *repaid) = self._flows("place"), self._flows("raise")
+        places, raises = self._flows("place"), self._flows("raise")
+        placed, raised = places[0], raises[0]
+        returned, repaid = (flows[1:].sum(axis=0).clip(0) for flows in (places, raises))
         alone = self._carried(programme.levels.read(programme.nothing))
         traded = self._carried(programme.levels.read(self.amounts * ~programme.columns.later))
         brought = np.append(alone[0], carried[:-1])
         return _buckets(self.planner).with_columns(
             brought_forward=brought,
-            gap=carried - brought - raised - sum(returned) + placed + sum(repaid),
-            placements_maturing=sum(returned).clip(0),  # type: ignore[union-attr]
+            gap=carried - brought - raised - returned + placed + repaid,
+            placements_maturing=returned,
             new_funding=raised,
             new_placements=placed,
-            funding_maturing=sum(repaid).clip(0),  # type: ignore[union-attr]
+            funding_maturing=repaid,
             carried=carried,
             buffer=pl.lit(self.planner.buffer, pl.Float64),
             unfunded=self.unfunded,

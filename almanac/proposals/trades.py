@@ -151,8 +151,10 @@ def with_aliases(
 ) -> tuple[Book, ValuationContext]:
     """The book and its context, in which the alias of a trade in a product behaves as that does."""
     products, behaviour = dict(book.products), dict(context.behaviour)
-    business, pricing = dict(context.new_business), dict(context.deposit_pricing)
-    indices, spreads_bp = dict(context.indices), dict(context.spreads_bp)
+    business, indices = dict(context.new_business), dict(context.indices)
+    by_currency: dict[str, dict[str, Any]] = {
+        name: dict(getattr(context, name)) for name in ("deposit_pricing", "spreads_bp")
+    }
     for trade in trades:
         product, alias, currency = trade.product, trade.alias, book.currency
         own = book.terms(product).model_copy(update={"encumbered_pct": 0.0})
@@ -167,9 +169,9 @@ def with_aliases(
         if index := context.indices.get(f"{currency}/{product}"):
             indices[f"{currency}/{alias}"] = index
         prefix = f"{product}/{currency}"
-        for known in (pricing, spreads_bp):
+        for known in by_currency.values():
             for key in [key for key in known if key.startswith(prefix)]:
-                known[alias + key.removeprefix(product)] = known[key]  # type: ignore[assignment]
-    aliased = {"behaviour": behaviour, "new_business": business, "deposit_pricing": pricing}
-    further = {"indices": indices, "spreads_bp": spreads_bp, "key_rates_years": ()}
-    return replace(book, products=products), context.model_copy(update=aliased | further)
+                known[alias + key.removeprefix(product)] = known[key]
+    aliased = {"behaviour": behaviour, "new_business": business, "indices": indices}
+    context = context.model_copy(update=aliased | by_currency | {"key_rates_years": ()})
+    return replace(book, products=products), context

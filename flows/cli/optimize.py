@@ -21,6 +21,9 @@ def optimize(
     """Propose a balance sheet that weighs return against rate risk."""
     choice = {"method": method, "return_weight": return_weight}
     results = common.run_flow("optimize", workspace, problem=problem, as_of=as_of, **choice)
+    if (stage := results.stage("proposals"))["status"] != "done":
+        common.say(stage["message"])
+        raise typer.Exit(2)
     common.print_table(results.read("proposals"), format)
     from tasks.report import advice
 

@@ -28,4 +28,10 @@ def plan_funding(
     """Plan what to place and raise month by month, and price each level of safety."""
     results = common.run_flow("plan_funding", workspace, problem=problem, alpha=alpha, as_of=as_of)
     titles = {"funding_plan": "Deals", "funding_cash": "Cash by bucket"}
+    if results.stage("proposals"):
+        from tasks.report.advice import what_to_do
+        from tasks.report.sections.cash_line import build
+
+        sentences = [what_to_do(results), *(block.sentence for block in build(results))]
+        common.say("\n".join([*dict.fromkeys(filter(None, sentences)), ""]))
     common.print_results(results, format, table, titles | {"funding_safety": "The cost of safety"})

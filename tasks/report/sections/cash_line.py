@@ -9,7 +9,7 @@ from schemas.charts import Chart, Series
 from schemas.sections import Block
 from tasks.store.results import Results
 
-MOST_DEALS = 12
+YEAR_DAYS = 366
 
 c = pl.col
 
@@ -46,7 +46,7 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
     if raised.height:
         need = _need(raised, results.headline("peak_funding"), likely, currency)
         sentence += f" It draws {need}"
-        action = action or f"Be ready to raise {need}" * (raised["start_day"][0] <= 366)
+        action = action or f"Be ready to raise {need}" * (raised["start_day"][0] <= YEAR_DAYS)
     if (placed := deals.filter(kind="place", start_day=0)).height:
         steps = (
             f"{fmt.amount(x, currency)} in {fmt.words(n)}"
@@ -56,12 +56,14 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
     if deals.height:
         sentence += " Only today's deals are to be struck: the rest are planned again each night."
     columns = ("bucket", "kind", "instrument", "amount", "term_days", "rate_pct")
-    table = deals.select(columns).rename({"bucket": "from"}).head(MOST_DEALS)
-    if deals.height > MOST_DEALS:
-        sentence += f" The first {MOST_DEALS} of {deals.height} are shown."
+    table = (
+        deals.filter(c.start_day <= YEAR_DAYS)
+        .select(columns)
+        .rename({"bucket": "in the first year, from"})
+    )
     charts = (_cash(results.read("funding_gap"), cash, currency),)
     return Block(
-        "What to place and raise", sentence, charts, table if deals.height else None, action=action
+        "What to place and raise", sentence, charts, table if table.height else None, action=action
     )
 
 
@@ -98,8 +100,8 @@ def _cash(gaps: pl.DataFrame, cash: pl.DataFrame, currency: str) -> Chart:
 def _safety(results: Results, safety: pl.DataFrame) -> Block:
     chosen = safety.row(by_predicate=c.chosen, named=True)
     sentence = (
-        f"The plan is made at α = {chosen['alpha']:g}. {chosen['explanation']} Each row is the best "
-        "plan at that safety, with no more rate risk than this one."
+        f"The plan is made at α = {chosen['alpha']:g}. {chosen['explanation']} Each level is "
+        "priced on its best plan, with no more rate risk than this one."
     )
     table = safety.select("alpha", c.explanation.alias("what it costs"))
     return Block("The cost of safety", sentence, table=table)

@@ -30,7 +30,7 @@ def funding_outcome(plan: Plan) -> Outcome:
     _note_defaults(planner, notes)
     outcome = published(
         gaps(planner, plan.candidates.wide.alpha).filter(shown),
-        [deal for deal in line.deals() if deal[0] in cash["bucket"]],
+        [deal for deal in line.deals() if deal["bucket"] in cash["bucket"]],
         cash,
         safety,
         line.peak_funding,

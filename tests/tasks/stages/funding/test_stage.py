@@ -144,6 +144,15 @@ def test_cash_is_placed_only_for_more_than_it_earns(make_run):
     assert placed(4.2)["rate_pct"].min() > 4.7
 
 
+def test_with_no_instruments_and_a_short_horizon_what_lacks_is_said(make_run):
+    outcome = plan(make_run, funding={"instruments": {}, "horizon_months": 3, "buffer_pct": 20})
+    cash = outcome.tables["funding_cash"]
+    assert cash["bucket"].to_list() == ["today", "month 1", "month 2", "month 3"]
+    # The buffer of 160 is 60 over today's cash, and deposits may fall by 5% in a year.
+    assert cash["unfunded"][0] == pytest.approx(60 + 40 * np.sqrt(31 / 365), abs=1)
+    assert outcome.tables["funding_plan"].is_empty()
+
+
 def test_other_currencies_are_converted(make_run):
     rows = "1,asset,cash,100,EUR,0,,,,\n2,asset,cash,200,USD,0,,,,\n3,equity,capital,200,EUR,,,,,\n"
     rates = f"date,base,currency,rate\n{AS_OF},EUR,USD,2\n"

@@ -13,8 +13,11 @@ from almanac.optimisation.choice import Choice
 from almanac.proposals.plan import make_plan, trades_of
 from almanac.proposals.planner import Planner
 from almanac.proposals.proof import Proof
+from schemas.workspace import Workspace
 from tasks.stages.earnings import earnings_of
 from tasks.stages.proposals.bank import plan_bank
+from tasks.store.results import find_run
+from tests.support.banks import small_bank
 from tests.support.liquidity import measure_files, measure_positions
 from tests.support.plans import Bank, Planned, row, sloped
 
@@ -243,6 +246,19 @@ def test_advice_stands_until_there_is_a_reason():
     assert "worst EVE loss" in library_plan(bank, {}).change
     cut = library_plan(bank, nearly | {"Sell gold": 1e3})
     assert advised(cut) == nearly and 'no longer room for EUR 1.00k of "Sell gold"' in cut.change
+
+
+def test_a_night_keeps_the_advice_of_the_night_before_or_says_why_not(cli, tmp_path):
+    def night(rate_pct, **settings):
+        market = {"flat_rates_pct": {"EUR": rate_pct}}
+        small_bank(tmp_path, rate_risk=market, optimisation=settings)
+        assert cli("run", "-w", tmp_path).exit_code == 0
+        return find_run(Workspace(tmp_path)).read("proposal_advice").row(0, named=True)
+
+    first, second = (night(rate_pct, swap_capacity_pct=90) for rate_pct in (3, 3.2))
+    assert (first["verdict"], second["verdict"], second["change"]) == ("trade", "trade", None)
+    assert second["method"] == "as-before"
+    assert "the plan's settings or the limits have changed" in night(3.2)["change"]
 
 
 def test_the_proof_fails_when_the_optimiser_is_wrong():

@@ -50,7 +50,8 @@ def measure(scale: float) -> list[Result]:
 def _planner(lines: int) -> Planner:
     """A synthetic bank of 10bn with a line on offer in each product, and 15 in the market."""
     rng, count = np.random.default_rng(0), lines - 15
-    rows, products = [], {}
+    rows: list[tuple[str, str, float, float, date | None]] = []
+    products = {}
     for number in range(count):
         kind = ("investment", "loan", "loan", "deposit")[number % 4]
         months = int(rng.choice([6, 12, 24] if kind == "deposit" else [24, 36, 60, 84]))
@@ -59,7 +60,7 @@ def _planner(lines: int) -> Planner:
         balance = rng.uniform(0.5, 1.5) * 12e9 / count
         rows.append((f"{kind}_{number}", side, balance, rate_pct, add_months(AS_OF, months)))
         category = {"investment": "level_1", "loan": "customer_loan", "deposit": "retail_stable"}
-        terms = {"product_class": kind, "liquidity_category": category[kind]}
+        terms: dict[str, object] = {"product_class": kind, "liquidity_category": category[kind]}
         terms |= {} if kind == "investment" else {"new_business_rate_pct": rate_pct + 0.5}
         products[rows[-1][0]] = Product.model_validate(terms)
     rows += [("cash", "asset", 1e9, 4.0, None), ("capital", "equity", 1e9, 0.0, None)]

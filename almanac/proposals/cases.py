@@ -134,7 +134,7 @@ class Cases:
             own = own[:1] if own[0] is own[1] else own
             parts = [times(added(*each, older.get(trade, {})), 1 / size) for each in own]
             units.append(stacked([each | _tallies(trade, each) for each in parts]))
-        units.append({"result": -np.ones((1, 1, 1))})
+        units.append(dict.fromkeys(("result", "cash_placed"), -np.ones((1, 1, 1))))
         return self.likely.projector.with_cash(stacked(units), self.kept)
 
     @cached_property

@@ -108,23 +108,22 @@ def cash_trades(book: Book, short_pct: float, notes: Notes) -> list[Trade]:
         .row(0)
     )
     terms = book.terms(product)
-    if terms.saleable_pct is None and rate_pct < short_pct - IDLE_CASH_POINTS:
+    is_idle = terms.saleable_pct is None and rate_pct < short_pct - IDLE_CASH_POINTS
+    share = (100 if terms.saleable_pct is None else terms.saleable_pct) / 100
+    free = balance * (1 - terms.encumbered_pct / 100)
+    pool = Pool(cash & (c.product == product), held.filter(product=product))
+    spend = Trade("spend", product, "Use cash", rate_pct, free, pool=pool, doubt_bp=0)
+    if is_idle:
         notes.inform(
             "idle_cash",
             f"{product} earns {fmt.percent(rate_pct, 2)} against a short rate of "
             f"{fmt.percent(short_pct, 2)}, so the plan takes it for till money or required "
             f"reserves and does not invest it. If it is free, set products.{product}.saleable_pct.",
         )
-        return [hold]
-    share = (100 if terms.saleable_pct is None else terms.saleable_pct) / 100
-    spend = Trade(
-        "spend",
-        product,
-        "Use cash",
-        rate_pct,
-        capacity=balance * share * (1 - terms.encumbered_pct / 100),
-        pool=Pool(cash & (c.product == product), held.filter(product=product)),
-        # A filing shows only what cash earned on average, a quarter ago.
-        doubt_bp=100 * IDLE_CASH_POINTS if product in STANDARD_PRODUCTS else CASH_DOUBT_BP,
-    )
-    return [replace(hold, product=product, rate_pct=min(rate_pct, short_pct)), spend]
+        return [hold, spend]
+    # A filing shows only what cash earned on average, a quarter ago.
+    doubt_bp = 100 * IDLE_CASH_POINTS if product in STANDARD_PRODUCTS else CASH_DOUBT_BP
+    return [
+        replace(hold, product=product, rate_pct=min(rate_pct, short_pct)),
+        replace(spend, spare=free * share, doubt_bp=doubt_bp),
+    ]

@@ -124,7 +124,7 @@ class Planner:
     @cached_property
     def deals(self) -> list[Deal]:
         short_pct = self.projector.short_pct
-        spend = next((trade for trade in self.trades if trade.action == "spend"), None)
+        spend = next((trade for trade in self.trades if trade.spare), None)
         spread_pct = spend.rate_pct - float(short_pct[0, 0]) if spend else 0.0
         return deals_on_offer(
             self.funding.instruments,
@@ -210,7 +210,7 @@ class Planner:
     @cached_property
     def _usual_capacities(self) -> list[Rule]:
         grid, turnover = self.grid, self.assets * self.settings.turnover_pct / 100
-        spare = sum(trade.capacity for trade in self.trades if trade.action == "spend")
+        spare = sum(trade.spare for trade in self.trades)
         lines = {deal.instrument: deal.capacity for deal in self.deals if deal.capacity < np.inf}
         return [
             capacity("turnover", "turnover", turnover, grid),

@@ -63,7 +63,10 @@ class Programme:
     def margins(self) -> Floats:
         """What a first unit of each amount returns, beyond the cash that it takes or brings."""
         columns, returns = self.columns, self.total_return[:-1]
-        cash = {t.action: returns[n] for n, t in enumerate(columns.trades) if t.settles}
+        used = (
+            n for n, trade in enumerate(columns.trades) if trade.action == "hold" or trade.spare
+        )
+        cash = {columns.trades[n].action: returns[n] for n in used}
         costs, cost = columns.marginal_costs(self.nothing), columns.cost_place
         taken = self.unsettled[:-1] + costs * self.unsettled[cost]
         forgone = np.where(taken > 0, -cash.get("spend", -cash["hold"]), cash["hold"])

@@ -72,6 +72,8 @@ class Trade:
     doubt_bp: float = PRICE_DOUBT_BP
     untried: float = 0.0
     """What could be sold, if the bank said that these securities are for sale."""
+    spare: float = 0.0
+    """Of cash that is spent: what may be invested. The rest may only pay the costs of trades."""
 
     @property
     def side(self) -> str:

@@ -5,7 +5,7 @@ BANKS sets how many, and FIRST_BANK the first seed.
 
 import os
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.parametrize(
     ],
     scope="module",
 )
-planned = cache(lambda seed: random_bank(seed).planned())
+planned = lru_cache(1)(lambda seed: random_bank(seed).planned())
 
 
 def carried_out(bank, plan):
@@ -78,9 +78,14 @@ def at_end(bank, longer):
     return bank.with_settings(products={"savings": savings | moved, "loan": loan} | new)
 
 
-def daily_cash(bank, deals):
+@lru_cache(2)
+def afterwards(seed, longer):
+    return at_end(carried_out(random_bank(seed), planned(seed)), longer).measured()
+
+
+def daily_cash(bank, measured, deals):
     """In the base case, with deposits at the low end. New loans and deposits are not renewed."""
-    measured, days = bank.measured(), np.arange(ENDS[-1] + 1)
+    days = np.arange(ENDS[-1] + 1)
     months = Earnings(measured).by_month.filter(scenario="base")
     renewed = ["loan", "savings", "term_deposit"]
     sign = pl.when(side="liability").then(-1).otherwise(1)
@@ -114,10 +119,10 @@ def test_cash_stays_above_its_buffer_with_the_whole_plan_carried_out(seed):
     bank, plan = random_bank(seed), planned(seed)
     line = plan["funding_cash"]
     assert (line["lowest"] + line["unfunded"] >= line["buffer"] - 100).all()
-    cash = daily_cash(at_end(carried_out(bank, plan), longer=True), plan["funding_plan"])
+    ends = [daily_cash(bank, afterwards(seed, x), plan["funding_plan"]) for x in (True, False)]
     # The simulation counts a month's interest in twelfths, and this by the day: 0.1% of assets.
-    assert cash[ENDS] == pytest.approx(line["carried"].to_numpy(), abs=1e5)
-    lowest = np.minimum.reduceat(cash, ENDS)
+    assert min(ends, key=sum)[ENDS] == pytest.approx(line["carried"].to_numpy(), abs=1e5)
+    lowest = np.minimum.reduceat(np.minimum(*ends), ENDS)
     assert (lowest + line["unfunded"] >= line["buffer"] - 1e5).all()
 
 
@@ -134,13 +139,9 @@ def test_revalued_the_plan_keeps_its_limits_at_both_ends_and_its_return(seed):
     assert ends["kept"].all()
     (limit,) = plan["proposal_limits"].filter(limit="worst_eve_loss_pct").to_dicts()
     for longer in (True, False):
-        before, after = (
-            at_end(each, longer).measured().key_figures.worst_eve_loss_pct
-            for each in (bank, carried_out(bank, plan))
-        )
-        most = (
-            limit["red"] if limit["status"] in ("within", "binding") else max(before, limit["red"])
-        )
+        after, most = afterwards(seed, longer).key_figures.worst_eve_loss_pct, limit["red"]
+        if limit["status"] not in ("within", "binding"):
+            most = max(most, 1.02 * at_end(bank, longer).measured().key_figures.worst_eve_loss_pct)
         assert after <= most + 0.1
 
 

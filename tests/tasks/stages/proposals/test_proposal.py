@@ -160,6 +160,16 @@ def test_nothing_unmarked_is_sold_and_no_product_grows_at_a_default_rate():
     assert "plan_unpriced" in [finding.check for finding in plan.findings]
 
 
+def test_till_money_pays_the_costs_of_a_hedge_and_is_not_invested():
+    rows = [LONG_BANK.rows[0] | {"rate_pct": 0.0}, *LONG_BANK.rows[1:]]
+    bank = replace(LONG_BANK, rows=rows)
+    plan = bank.with_settings(optimisation={"swap_capacity_pct": 90, "saleable_pct": 0}).planned()
+    trades = plan["proposal_trades"]
+    assert set(trades["action"]) == {"swap", "spend"}
+    assert trades.filter(action="spend")["amount"].item() == pytest.approx(trades["cost"].sum())
+    assert "idle_cash" in [finding.check for finding in plan.findings]
+
+
 def test_borrowing_is_backed_by_collateral():
     pledged = {name: {"encumbered_pct": 90} for name in ("bond", "loan")}
     bank = LONG_BANK.with_settings(

@@ -265,7 +265,9 @@ def test_a_night_keeps_the_advice_of_the_night_before_or_says_why_not(cli, tmp_p
         assert cli("run", "-w", tmp_path).exit_code == 0
         return find_run(Workspace(tmp_path)).read("proposal_advice").row(0, named=True)
 
-    first, second = (night(rate_pct, swap_capacity_pct=90) for rate_pct in (3, 3.2))
+    first, second = (
+        night(rate_pct, swap_capacity_pct=90, return_weight=0) for rate_pct in (3, 3.2)
+    )
     assert (first["verdict"], second["verdict"], second["change"]) == ("trade", "trade", None)
     assert second["method"] == "as-before"
     assert "the plan's settings or the limits have changed" in night(3.2)["change"]

@@ -43,6 +43,10 @@ _STATUS: dict[Any, Status] = {
 }
 
 
+class _NoAnswerError(AlmanacError):
+    """HiGHS found neither an optimum nor a reason why there is none."""
+
+
 class Programme:
     """Callers work in the model's own units; HiGHS sees the scaled model."""
 
@@ -120,11 +124,11 @@ class Programme:
     def maximise_in_turn(self, aims: Iterable[Terms]) -> Status:
         """Each aim with those before it held at their optimum, in a model that has a solution."""
         for aim in aims:
-            status = self.maximise(aim)
+            status = self._maximise_or_lose(aim)
             for slack in (100 * TOLERANCE, 1000 * TOLERANCE):
                 if status == "infeasible":
                     self.ease_requirements(slack)
-                    status = self.maximise(aim)
+                    status = self._maximise_or_lose(aim)
             if status == "unbounded":
                 return status
             if status == "infeasible":
@@ -162,6 +166,13 @@ class Programme:
             comments = map("\\ {} is in units of {:.17g}\n".format, lp.col_names_, units)
             return "".join(comments) + path.read_text(encoding="ascii")
 
+    def _maximise_or_lose(self, aim: Terms) -> Status:
+        """With optima held exactly, HiGHS may also give up without a verdict."""
+        try:
+            return self.maximise(aim)
+        except _NoAnswerError:
+            return "infeasible"
+
     def _scaled(self, terms: Terms) -> tuple[np.ndarray, np.ndarray, float]:
         columns = np.array(list(terms), dtype=np.int32)
         coefficients = np.array(list(terms.values())) * self.column_scale[columns]
@@ -186,7 +197,7 @@ class Programme:
         if status == highspy.HighsModelStatus.kUnboundedOrInfeasible and self._cost:
             return "unbounded" if self.maximise({}) == "optimal" else "infeasible"
         if status not in _STATUS:
-            raise AlmanacError(
+            raise _NoAnswerError(
                 f"HiGHS stopped without an answer ({self.highs.modelStatusToString(status)}). "
                 "Look for amounts or limits that differ in size by more than a billion times."
             )

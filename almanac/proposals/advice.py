@@ -52,12 +52,16 @@ class Judge:
         return doubts
 
     def pointless(self) -> np.ndarray:
-        """Swaps and bonds that widen the duration gap, and earn nothing beyond the doubt."""
+        """Swaps and bonds that widen the duration gap, and earn nothing beyond the doubt.
+
+        Nor is a bond worth buying with money that the bank will have to borrow back.
+        """
         programme, columns = self.programme, self.programme.columns
         read = programme.figures.of_cell((0, 0, 0))
         dv01 = read(f"dv01 {self.currency}")
         widens = (np.sign(dv01[:-1]) == np.sign(dv01[-1] or -1.0)) & (not read("view").any())
         pays = programme.margins > self.price_doubts + self.price_doubts[columns.settles].max()
+        pays &= not (programme.baseline @ columns.raises)
         return widens & ~pays & columns.of_action("swap", "buy")
 
     def total_return(self, plan: Floats) -> float:

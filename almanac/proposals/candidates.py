@@ -14,7 +14,7 @@ from almanac.proposals.advice import Judge
 from almanac.proposals.capacities import Capacities
 from almanac.proposals.figures import Figures, Read
 from almanac.proposals.levels import Row
-from almanac.proposals.limits import Rule
+from almanac.proposals.limits import CASH, Rule
 from almanac.proposals.planner import Planner
 from almanac.proposals.programme import Programme
 
@@ -36,16 +36,22 @@ class Candidates:
 
     @cached_property
     def programme(self) -> Programme:
-        """A default limit is a reason to trade only if it is surely breached, and can be met."""
+        """A default limit is a reason to trade only if it is surely breached, and can be met.
+
+        A bank that would still be short of cash neither lends nor buys.
+        """
         planner, rules = self.planner, []
         read = self.wide.at(np.zeros(sum(self.wide.counts)), 0)
         for rule in planner.limits:
-            doubtful = rule.source == "default" and not _surely_breached(rule, read)
-            rules.append(replace(rule, mended=False) if doubtful and rule.mended else rule)
+            doubtful = _is_default(rule) and not _surely_breached(rule, read)
+            rules.append(replace(rule, mended=False) if doubtful else rule)
         rules += planner.capacity_rules(self.capacities)
         figures, columns = planner.measured_at(self.alpha)[1], planner.columns(self.capacities)
         found = Programme(figures, columns, rules, self.alpha, self.rows)
-        defaults = [rule for rule in found.mends if rule.source == "default" and rule.mended]
+        if found.lacks_cash and columns.capacities @ (grows := columns.of_action("lend", "buy")):
+            columns = columns.held_to(np.where(grows, 0, np.inf))
+            found = Programme(figures, columns, rules, self.alpha, self.rows)
+        defaults = [rule for rule in found.mends if _is_default(rule)]
         if stuck := [rule for rule in defaults if _stays_breached(rule, found)]:
             rules = [replace(rule, mended=False) if rule in stuck else rule for rule in rules]
             found = Programme(figures, columns, rules, self.alpha, self.rows)
@@ -78,7 +84,6 @@ class Candidates:
         """The corners come first: they find most of the rows that bind, in a few solves."""
         programme, planner = self.programme, self.planner
         risk, amounts = programme.levels.headline(planner.risk), programme.columns.amounts
-
         programme.best()
 
         def optimiser() -> Optimiser:
@@ -112,6 +117,11 @@ class Candidates:
         if np.allclose(found, plans[method], 0, 1e-7 * self.planner.assets):
             return method, plans
         return SURE_GAINS, plans | {SURE_GAINS: best}
+
+
+def _is_default(rule: Rule) -> bool:
+    """Whether it is a default limit that might be mended."""
+    return rule.source == "default" and rule.mended and rule.name != CASH
 
 
 def _surely_breached(rule: Rule, read: Read) -> bool:

@@ -82,7 +82,8 @@ class CashLine:
         placed, raised = places[0], raises[0]
         returned, repaid = (flows[1:].sum(axis=0).clip(0) for flows in (places, raises))
         alone = self._carried(programme.levels.read(programme.nothing))
-        traded = self._carried(programme.levels.read(self.amounts * ~programme.columns.later))
+        unfunded = programme.levels.read(self.amounts * ~programme.columns.later)
+        traded = self._carried(unfunded)
         brought = np.append(alone[0], carried[:-1])
         return _buckets(self.planner).with_columns(
             brought_forward=brought,
@@ -96,6 +97,7 @@ class CashLine:
             unfunded=self.unfunded,
             trades=np.diff(traded - alone, prepend=0),
             lowest=self.lowest,
+            likely_need=(self.planner.buffer + programme.cash.badness(unfunded)[0, 0]).clip(0),
         )
 
     @cached_property

@@ -57,6 +57,10 @@ class Columns:
         return self._by_amount([not trade.settles for trade in self.trades], False)
 
     @cached_property
+    def raises(self) -> np.ndarray:
+        return np.array([False] * (self.cost_place + 1) + [deal.raises for deal in self.deals])
+
+    @cached_property
     def later(self) -> np.ndarray:
         return self._by_amount([False] * len(self.trades), True)
 

@@ -61,7 +61,7 @@ def deals_on_offer(
         rates_pct = np.broadcast_to(rates_pct + terms.spread_bp / 100, short_pct.shape)
         shares = [] if terms.capacity_pct is None else [terms.capacity_pct / 100 * assets]
         capacity = min([inf if terms.capacity is None else terms.capacity, *shares])
-        for months in _terms_months(terms):
+        for months in terms_months(terms):
             for start in range(short_pct.shape[1] - 1):
                 over_pct = (rates_pct - short_pct)[0, start : start + months].mean()
                 if terms.kind == "raise":
@@ -72,7 +72,7 @@ def deals_on_offer(
     return deals
 
 
-def _terms_months(terms: BankInstrument) -> list[int]:
+def terms_months(terms: BankInstrument) -> list[int]:
     """What runs for less than a month is renewed within it."""
     shortest = max(ceil(terms.min_days / MEAN_MONTH_DAYS - 0.1), 1)
     longest = min(floor((terms.max_days or 366) / MEAN_MONTH_DAYS + 0.1), _LONGEST_MONTHS)

@@ -20,7 +20,6 @@ from almanac.liquidity.products import KEY
 from almanac.measures import Measured
 from almanac.optimisation.ratios import ALWAYS_CURRENT, CURRENT_BY_TERM
 from almanac.proposals.exposures import Amounts, ByProduct, added
-from almanac.proposals.trades import PROPOSED
 
 RENEWED = ("loan", "deposit")
 """A going concern writes these again. Whatever else matures goes to the cash line."""
@@ -83,7 +82,7 @@ def _course(
 ) -> Iterator[tuple[Line, Monthly]]:
     for line, own in static.run_off.lines.items():
         is_customers = line.group.product_class in RENEWED
-        if going_concern and is_customers and not line.group.product.startswith(PROPOSED):
+        if going_concern and is_customers:
             yield line, static.lines[line].whole
         elif going_concern or line.group.kind != "open" or is_cash(line):
             yield line, own

@@ -173,7 +173,8 @@ class Planner:
         cells, formula = self.grid.cells(), self.measures.cash_buffer
         stated = {self.funding.buffer_pct, self.settings.cash_floor_pct} != {None}
         cash = Rule(CASH, formula, "min", self.buffer, self.buffer, "amount", cells, cells)
-        cash = cash if stated else replace(cash, source="default", mended=False)
+        has_view = bool({"alpha", "deposit_swing_pct"} & self.funding.model_fields_set)
+        cash = cash if stated else replace(cash, source="default", mended=has_view)
         if self.withheld:
             return [cash]
         doubtful = self.liquidity_in_doubt
@@ -210,7 +211,9 @@ class Planner:
     @cached_property
     def _usual_capacities(self) -> list[Rule]:
         grid, turnover = self.grid, self.assets * self.settings.turnover_pct / 100
-        spare = sum(trade.spare for trade in self.trades)
+        spare = min(
+            sum(trade.spare for trade in self.trades), max(self._today("cash") - self.buffer, 0)
+        )
         lines = {deal.instrument: deal.capacity for deal in self.deals if deal.capacity < np.inf}
         return [
             capacity("turnover", "turnover", turnover, grid),

@@ -20,6 +20,8 @@ from almanac.proposals.measures import total_return
 T = TypeVar("T")
 _TODAY_FIRST = 10.0
 """A breach of today weighs this many times one of a later year."""
+_LAST_SHARE = 0.05
+"""Of the way towards a limit that is out of reach. It takes the most trading, and is forgone."""
 
 
 class Programme:
@@ -71,6 +73,10 @@ class Programme:
         taken = self.unsettled[:-1] + costs * self.unsettled[cost]
         forgone = np.where(taken > 0, -cash.get("spend", -cash["hold"]), cash["hold"])
         return (returns + costs * returns[cost] - taken * forgone) * ~columns.settles
+
+    @property
+    def lacks_cash(self) -> bool:
+        return bool(self.levels.allowances[self.cash].max() > 10 * ROUNDING * self.columns.assets)
 
     def best(self, doubts: Floats | float = 0.0) -> Floats:
         """The amounts that return most, less a doubt for each unit of them."""
@@ -159,6 +165,9 @@ class Programme:
             shares |= {rule: levels.give(rule, read) / assets for rule in others}
             most |= dict.fromkeys(others, assets)
             amounts, spare = self._eased(shares, most, None, [], others)
+            for rule in (rule for rule in mends if rule is not cash):
+                left = (shares[rule] * assets - spare[rule]).clip(0)
+                spare[rule] = spare[rule] + _LAST_SHARE * left * (spare[rule] > 0)
             levels.allowances.update(spare)
         levels.admit(amounts)
         return mends

@@ -79,7 +79,7 @@ class Projector:
         levels = [
             *exposures(measured, self.scenarios, self.settings.shift_bp),
             monthly.incomes(static),
-            unrealised(measured, static),
+            unrealised(measured, static, self.going_concern),
         ]
         found = {}
         for key in sorted(growing):

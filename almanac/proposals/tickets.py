@@ -22,8 +22,9 @@ def in_tickets(programme: Programme, amounts: Floats, keep_trades: bool = False)
         return amounts
     if (amounts * columns.today).any() and not keep_trades:
         amounts = _nearest(programme, amounts, columns.today)
-    raises = np.array([False] * (columns.cost_place + 1) + [deal.raises for deal in columns.deals])
-    whole = np.where(raises, np.ceil(amounts / ticket - 1e-6), np.floor(amounts / ticket + 1e-6))
+    whole = np.where(
+        columns.raises, np.ceil(amounts / ticket - 1e-6), np.floor(amounts / ticket + 1e-6)
+    )
     outwards = np.where(columns.later, whole * ticket + 0.0, amounts)
     if not (amounts * columns.later).any() or not programme.levels.passed(outwards):
         return outwards

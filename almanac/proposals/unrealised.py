@@ -15,16 +15,24 @@ from almanac.liquidity.products import KEY
 from almanac.market.paths import SHORT_RATE
 from almanac.measures import Measured
 from almanac.proposals.exposures import ByProduct
+from almanac.proposals.months import RENEWED
+from almanac.proposals.trades import PROPOSED
 from almanac.valuation.prices import clean_values
 
 c = pl.col
 
 
-def unrealised(measured: Measured, static: Simulation) -> ByProduct:
-    """In the base case, before tax, today and at each month's end."""
+def unrealised(measured: Measured, static: Simulation, going_concern: bool) -> ByProduct:
+    """In the base case, before tax, today and at each month's end.
+
+    A trade that is renewed goes on at its own spread. The book's renewals stand at par.
+    """
     held: dict[Key, Monthly] = {}
     for line, own in static.run_off.lines.items():
         if line.dated:
+            is_trade = line.group.product.startswith(PROPOSED)
+            if going_concern and is_trade and line.group.product_class in RENEWED:
+                own = static.lines[line].whole
             key, sign = line.group[:3], to_the_bank(line) * line.sign
             carried = sign * (line.group.side != "off_balance")
             part = Monthly(carried * own.balance[0], carried * own.mean[0], sign * own.interest[0])

@@ -40,7 +40,8 @@ class FundingCash(Table, key="bucket"):
     """Each bucket's cash equation, with the gap at the low end of the plan's α-cut.
 
     For a bank, `trades` is the part of the gap that today's trades cause, and `lowest` the least
-    cash on any day before the next bucket's deals, in any scenario.
+    cash on any day before the next bucket's deals, in any scenario. `likely_need` is the funding
+    that the trades call for at the likely values, in the base case.
     """
 
     bucket: str
@@ -56,6 +57,7 @@ class FundingCash(Table, key="bucket"):
     unfunded: float = pa.Field(ge=0)
     trades: float | None
     lowest: float | None
+    likely_need: float | None
 
 
 class FundingSafety(Table, key="alpha"):

@@ -7,6 +7,7 @@ import polars as pl
 from almanac import formatting as fmt
 from tasks.store.results import Results
 
+PAST = pl.col("status").is_in(["out of reach", "no worse"])
 MOST_PRODUCTS_NAMED = 2
 LEAST_GAIN_POINTS = 0.05
 """Of return on equity: a limit that costs less than this in all is not remarked on."""
@@ -36,13 +37,12 @@ def remarks(results: Results, most_prices: int = 5) -> list[str]:
     """Limits that are passed, a lack of conflict, and then the limits that cost return."""
     limits = recommended(results, "proposal_limits")
     notes = results.scan("data_quality").filter(check="no_conflict").collect()["message"]
-    passed = pl.col("status").is_in(["out of reach", "no worse"])
     # Prices are in different units, so they are ranked by the gain from a like share of each limit.
     gain = pl.col("shadow_price") * pl.col("level").abs()
-    costly = limits.filter(~passed, pl.col("shadow_price") > 0).sort(gain, descending=True)
+    costly = limits.filter(~PAST, pl.col("shadow_price") > 0).sort(gain, descending=True)
     if is_of_a_bank(results):
         costly = costly.filter(gain > LEAST_GAIN_POINTS)
-    return [*limits.filter(passed)["explanation"], *notes, *costly["explanation"].head(most_prices)]
+    return [*limits.filter(PAST)["explanation"], *notes, *costly["explanation"].head(most_prices)]
 
 
 def advice_of(results: Results) -> dict[str, Any]:
@@ -66,7 +66,32 @@ def what_to_do(results: Results, briefly: bool = False) -> str:
         trades = trades.filter(~pl.col("action").is_in(["spend", "hold"]))
         parts[0] = f"{_steps(trades, results.currency, briefly)}."
         parts.append(_drawbacks(results, trades))
+    if advice["verdict"] != "withheld":
+        parts += [_funding_today(results), _still_past(results)]
     return " ".join(filter(None, [*parts, advice["change"]]))
+
+
+def _funding_today(results: Results) -> str:
+    deals = results.read("funding_plan").filter(start_day=0, kind="raise")
+    amounts = deals.group_by("instrument", maintain_order=True).agg(pl.sum("amount")).rows()
+    steps = [f"{fmt.amount(x, results.currency)} through {fmt.words(name)}" for name, x in amounts]
+    return f"The plan also raises {fmt.listing(steps)} today." if steps else ""
+
+
+def _still_past(results: Results) -> str:
+    """The limits that the plan does not keep, today or at their worst. Cash is told apart."""
+    limits, parts = recommended(results, "proposal_limits"), []
+    for row in limits.filter(PAST, pl.col("limit") != "cash_buffer").to_dicts():
+        red, value, worst = (
+            fmt.quantity(row[name], row["unit"], results.currency)
+            for name in ("red", "value", "worst")
+        )
+        is_now = row["value"] is not None and (row["value"] > row["red"]) == (
+            row["direction"] == "max"
+        )
+        state = f"stays at {value}" if is_now else f"could reach {worst}"
+        parts.append(f"the {fmt.limit_name(row['limit'])} {state} against a limit of {red}")
+    return f"Even so, {fmt.listing(parts)}." if parts else ""
 
 
 def _steps(trades: pl.DataFrame, currency: str, briefly: bool) -> str:

@@ -71,8 +71,8 @@ def latest_date(workspace: Workspace) -> date:
     if latest is None:
         raise MissingDataError(
             f"The workspace {workspace.root} holds no transactions, loans or dated positions. "
-            "Put files in its inbox or name them on the command line. For positions with no "
-            "as_of column, give the date with --as-of (with make, AS_OF=)."
+            "Put files in its inbox, and load them with `almanac run` or `almanac ingest`. For "
+            "positions with no as_of column, give the date with --as-of (with make, AS_OF=)."
         )
     return latest
 

@@ -1,7 +1,5 @@
 """A bank's funding plan: the cash line of its one plan, and what each level of safety costs."""
 
-from typing import Any
-
 import polars as pl
 
 from almanac import formatting as fmt
@@ -37,14 +35,17 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
     action = ""
     if (short := cash.filter(c.unfunded > 0)).height:
         lacking = fmt.amount(max(short["unfunded"]), currency)
-        when = "Even at the likely values" if likely["unfunded"] else "If deposits turn out badly"
         sentence = (
-            f"{when}, cash falls short of its buffer of {buffer} from {short['bucket'][0]}, by up "
-            f"to {lacking}, with every line that the bank is known to have in use."
+            f"If deposits turn out badly, cash falls short of its buffer of {buffer} from "
+            f"{short['bucket'][0]}, by up to {lacking}, with every known line in use."
         )
-        action = f"Arrange a line of {lacking}. {when}, cash falls short from {short['bucket'][0]}."
+        if likely["unfunded"]:
+            sentence += (
+                f" Even at the likely values it lacks {fmt.amount(likely['unfunded'], currency)}."
+            )
+        action = f"Arrange a line of {lacking}. {sentence}"
     if raised.height:
-        need = _need(raised, results.headline("peak_funding"), likely, currency)
+        need = _need(raised, results.headline("peak_funding"), max(cash["likely_need"]), currency)
         sentence += f" It draws {need}"
         action = action or f"Be ready to raise {need}" * (raised["start_day"][0] <= YEAR_DAYS)
     if (placed := deals.filter(kind="place", start_day=0)).height:
@@ -67,12 +68,12 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
     )
 
 
-def _need(raised: pl.DataFrame, peak: float | None, likely: dict[str, Any], currency: str) -> str:
+def _need(raised: pl.DataFrame, peak: float | None, likely: float, currency: str) -> str:
     names = fmt.listing(map(fmt.words, raised["instrument"].unique(maintain_order=True)))
-    usual = fmt.amount(likely["peak_funding"], currency) if likely["peak_funding"] else "none"
+    usual = fmt.amount(likely, currency) if likely else "none"
     return (
         f"up to {fmt.amount(peak, currency)} through {names}, from {raised['bucket'][0]}. "
-        f"At the likely values it would take {usual}."
+        f"At the likely values the bank would need {usual}."
     )
 
 

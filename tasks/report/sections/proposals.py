@@ -7,6 +7,7 @@ from almanac.formatting import Unit
 from schemas.charts import Chart, Series, frontier_chart
 from schemas.sections import Block
 from tasks.report.advice import (
+    PAST,
     advice_of,
     is_of_a_bank,
     new_lines,
@@ -74,9 +75,7 @@ def _new_lines(results: Results) -> Block:
     source = pl.col("source").replace({"book": "near what the bank does", "setting": "as set"})
     table = lines.select("line", "capacity", source, *(["further"] if worth else []))
     sentence = " ".join(["The advice stays within these capacities.", *worth])
-    passed = recommended(results, "proposal_limits").filter(
-        pl.col("status").is_in(["out of reach", "no worse"])
-    )
+    passed = recommended(results, "proposal_limits").filter(PAST)
     action = (
         f"Beyond what the bank is known to do, and so not advised: {_lower(worth[0])}"
         if worth
@@ -145,7 +144,11 @@ def _methods(results: Results) -> Block | None:
             f"Risk is the {fmt.words(chosen['risk_measure'])}, and return is {meaning}."
         )
     if "way-back" in proposals["method"]:
-        sentence += " The way-back is the least trading that mends today's breaches."
+        sentence += (
+            " The way-back is the least trading that does what can be done about the breaches."
+        )
+    if chosen["method"] == "sure-gains":
+        sentence += " The advice leaves out trades whose gain is within the doubt in their prices."
     if recommended(results, "proposal_limits")["satisfaction"].is_not_null().any():
         sentence += " The frontier lets soft limits use their whole tolerance."
     if results.scan("assumptions").filter(name="other_income_and_costs").collect().height:

@@ -9,6 +9,7 @@ from almanac import formatting as fmt
 from almanac.notes import Notes
 from almanac.proposals.alternatives import safeties
 from almanac.proposals.cash import CashLine, gaps
+from almanac.proposals.deals import terms_months
 from almanac.proposals.plan import Plan
 from almanac.proposals.planner import Planner
 from almanac.settings.funding import BankInstrument
@@ -23,19 +24,12 @@ def funding_outcome(plan: Plan) -> Outcome:
     planner, notes = plan.planner, Notes()
     line = CashLine(planner, plan.programme, plan.recommended)
     safety = list(_safety(plan, line))
-    shown = c.last_day <= planner.projector.ends[: (planner.funding.horizon_months or 120) + 1][-1]
-    cash = line.equation().filter(shown)
+    cash = line.equation()
     if cash["unfunded"].max():
         _note_shortfall(planner, cash, safety[-1]["unfunded"], notes)
     _note_defaults(planner, notes)
-    outcome = published(
-        gaps(planner, plan.candidates.wide.alpha).filter(shown),
-        [deal for deal in line.deals() if deal["bucket"] in cash["bucket"]],
-        cash,
-        safety,
-        line.peak_funding,
-    )
-    return outcome.noting(notes)
+    own_gaps = gaps(planner, plan.candidates.wide.alpha)
+    return published(own_gaps, list(line.deals()), cash, safety, line.peak_funding).noting(notes)
 
 
 def _safety(plan: Plan, chosen: CashLine) -> Iterator[dict[str, Any]]:
@@ -74,9 +68,8 @@ def _in_words(plan: Plan, alpha: float, cost: float, unfunded: float) -> str:
 
 def _note_shortfall(planner: Planner, cash: pl.DataFrame, if_likely: float, notes: Notes) -> None:
     short, currency = cash.filter(c.unfunded > 0), planner.bank.book.currency
-    is_sure = if_likely or planner.limits[0].source == "setting"
     when = "" if if_likely else "If deposits and behaviour turn out badly, "
-    (notes.warn if is_sure and not planner.withheld else notes.inform)(
+    (notes.inform if planner.withheld else notes.warn)(
         "funding_shortfall",
         f"{when}{'no' if when else 'No'} plan keeps the cash buffer of "
         f"{fmt.amount(planner.buffer, currency)}: from {short['bucket'][0]} it lacks up to "
@@ -95,6 +88,15 @@ def _note_defaults(planner: Planner, notes: Notes) -> None:
         reason = "The bank's own markets, rates and credit lines are not set."
         for name, terms in settings.instruments.items():
             notes.assume(f"funding_{name}", _describe(terms), reason, "funding.instruments")
+    for name, terms in settings.instruments.items():
+        months = terms_months(terms)[0]
+        if terms.max_days and terms.max_days < 28 * months:
+            notes.warn(
+                "funding_terms",
+                f"The plan deals in whole months, so it takes {fmt.words(name)} for "
+                f"{fmt.plural(months, 'month')}, though its longest term is "
+                f"{fmt.plural(terms.max_days, 'day')}. That counts on renewing it.",
+            )
     if planner.projector.going_concern:
         value = "deposits are renewed, and repaid loans lent again"
         reason = "The plan is for a going concern. Securities and borrowings run off into cash."

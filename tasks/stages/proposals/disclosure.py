@@ -97,7 +97,7 @@ def _note_doubts(planner: Planner, notes: Notes) -> None:
     if names := unseen(planner.committee):
         notes.inform(
             "proposal_unseen_limits",
-            f"The plan cannot work out {fmt.listing(names)}, and may pass the limits on them. "
+            f"The plan cannot work out {fmt.listing(names)}, and may break the limits on them. "
             "`almanac what-if --trades` shows what new contracts would do to them.",
         )
     foreign = planner.total(side="asset") - planner.total(side="asset", currency=currency)
@@ -114,7 +114,8 @@ def _note_proof(planner: Planner, ends: pl.DataFrame, notes: Notes) -> None:
     returns = ends.filter(figure="total_return")
     miss_pct = returns.select((100 * (c.revalued - c.promised).abs() / size).max()).item()
     faults = [
-        f"passes the {fmt.limit_name(x)}" for x in ends.filter(~c.kept)["figure"].unique().sort()
+        f"does worse than promised on the {fmt.limit_name(x)}"
+        for x in ends.filter(~c.kept)["figure"].unique().sort()
     ]
     if miss_pct > RETURN_WITHIN_PCT:
         faults.append(f"misses its promised return by {fmt.percent(miss_pct)}")

@@ -30,7 +30,7 @@ def _sentence(solved: Solved, standing: Standing) -> str:
         worst += f" ({standing.worst_at})" if standing.worst_at else ""
         if standing.status == "no worse":
             return (
-                f"{name} passes {limit}, at worst {worst}. The plan holds it there, and does "
+                f"{name} is past {limit}, at worst {worst}. The plan holds it there, and does "
                 "not trade to mend it, since that would rest on defaults."
             )
         return (

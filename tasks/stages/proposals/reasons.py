@@ -8,7 +8,7 @@ from almanac.amounts import Floats
 from almanac.optimisation.choice import REMEDIATION
 from almanac.proposals.alternatives import Opening, openings
 from almanac.proposals.candidates import AS_BEFORE
-from almanac.proposals.limits import Rule
+from almanac.proposals.limits import CASH, Rule
 from almanac.proposals.plan import Plan, trades_of
 from tasks.stages.proposals.earlier import Earlier
 
@@ -96,7 +96,7 @@ def _reason(plan: Plan, trades: bool, weighed: Floats, usual: Floats) -> str:
         else f"cost {_over_horizon(plan, -gain)}"
     )
     opening = {
-        REMEDIATION: "These are the fewest trades that",
+        REMEDIATION: "With the least trading that will serve, they",
         AS_BEFORE: "These are still as good as any other trades. They",
     }
     return f"{opening.get(plan.solved.recommended, 'These trades')} {fmt.listing(parts)}."
@@ -143,9 +143,7 @@ def _moves(plan: Plan, rule: Rule, before: Floats, after: Floats) -> bool:
 
 def _move(plan: Plan, rule: Rule, before: Floats, after: Floats) -> str:
     first, last, where = _worsts(plan, rule, before, after)
-    name = (
-        "cash" if rule is plan.programme.cash or "cash" in rule.name else fmt.limit_name(rule.name)
-    )
+    name = "cash" if rule.name == CASH else fmt.limit_name(rule.name)
     return f"take the {name}{where} from {first} to {last}"
 
 

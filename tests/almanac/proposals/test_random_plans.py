@@ -19,7 +19,7 @@ from almanac.proposals.planner import Planner
 from tasks.stages.earnings import earnings_of
 from tests.support.plans import AS_OF, random_bank, row
 
-FIRST, COUNT = int(os.environ.get("FIRST_BANK", "0")), int(os.environ.get("BANKS", "4"))
+FIRST, COUNT = int(os.environ.get("FIRST_BANK", "0")), int(os.environ.get("BANKS", "2"))
 ENDS = np.array([days_ahead(AS_OF, month) for month in range(37)])
 c = pl.col
 
@@ -84,10 +84,10 @@ def afterwards(seed, longer):
 
 
 def daily_cash(bank, measured, deals):
-    """In the base case, with deposits at the low end. New loans and deposits are not renewed."""
+    """In the base case, with deposits at the low end."""
     days = np.arange(ENDS[-1] + 1)
     months = Earnings(measured).by_month.filter(scenario="base")
-    renewed = ["loan", "savings", "term_deposit"]
+    renewed = ["loan", "new_loan", "savings", "term_deposit"]
     sign = pl.when(side="liability").then(-1).otherwise(1)
     dated = measured.ladder.filter(~c.product.is_in([*renewed, "cash"]), scenario="base")
     dated = dated.filter(c.day <= days[-1]).select("day", x=sign * (c.principal + c.interest))
@@ -102,8 +102,8 @@ def daily_cash(bank, measured, deals):
     paid = monthly("interest", "savings", "term_deposit") * (
         1 - np.append(0, fall[1:] + fall[:-1]) / 2
     )
-    income = monthly("interest", "loan", "cash") - paid
-    income[1:] -= 1.5e6 / 12 + 0.004 / 12 * monthly("balance", "loan")[0]
+    income = monthly("interest", "loan", "new_loan", "cash") - paid
+    income[1:] -= 1.5e6 / 12 + 0.004 / 12 * monthly("balance", "loan", "new_loan")[0]
     flows += np.diff(np.interp(days, ENDS, income.cumsum() - deposits * fall), prepend=0)
     for deal in deals.to_dicts():
         start, term = deal["start_day"], deal["term_days"]

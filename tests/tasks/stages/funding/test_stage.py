@@ -147,10 +147,17 @@ def test_cash_is_placed_only_for_more_than_it_earns(make_run):
 def test_with_no_instruments_and_a_short_horizon_what_lacks_is_said(make_run):
     outcome = plan(make_run, funding={"instruments": {}, "horizon_months": 3, "buffer_pct": 20})
     cash = outcome.tables["funding_cash"]
-    assert cash["bucket"].to_list() == ["today", "month 1", "month 2", "month 3"]
+    assert cash["bucket"][[0, 1, -1]].to_list() == ["today", "month 1", "month 12"]
     # The buffer of 160 is 60 over today's cash, and deposits may fall by 5% in a year.
     assert cash["unfunded"][0] == pytest.approx(60 + 40 * np.sqrt(31 / 365), abs=1)
     assert outcome.tables["funding_plan"].is_empty()
+
+
+def test_a_term_that_is_no_whole_month_is_warned_of(make_run):
+    lines = {"week": {"kind": "raise", "max_days": 7}, "month": {"kind": "raise", "max_days": 30}}
+    findings = plan(make_run, funding={"instruments": lines}).findings
+    (warning,) = (each.message for each in findings if each.check == "funding_terms")
+    assert "week for 1 month, though its longest term is 7 days" in warning
 
 
 def test_other_currencies_are_converted(make_run):

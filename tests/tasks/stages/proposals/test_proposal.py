@@ -19,7 +19,7 @@ from tasks.stages.proposals.bank import plan_bank
 from tasks.store.results import find_run
 from tests.support.banks import small_bank
 from tests.support.liquidity import measure_files, measure_positions
-from tests.support.plans import Bank, Planned, row, sloped
+from tests.support.plans import AS_OF, Bank, Planned, row, sloped
 
 c = pl.col
 # On a flat 4% curve the 2% bond is far under water, and the bank loses when rates rise.
@@ -87,11 +87,12 @@ def test_a_bank_in_breach_is_shown_the_way_back_for_as_long_as_the_plan_runs():
 def test_with_no_swaps_on_its_book_a_bank_is_told_what_a_line_would_be_worth():
     plan = LONG_BANK.with_settings(limits=OWN_LIMIT).planned()
     assert_sound(plan, 100e3)
-    # Bonds may go up to the turnover, and nothing is borrowed or swapped.
+    # Bonds may go up to the turnover, of which the last 5% is forgone,
+    # and nothing is borrowed or swapped.
     (sale,) = plan.trades.to_dicts()
     price = sum(0.02 * 0.960789**year for year in range(1, 9)) + 0.960789**8
-    assert (sale["action"], sale["amount"]) == ("sell", 100e3)
-    assert sale["realised_gain"] == pytest.approx(100e3 * (price - 1), rel=2e-3)
+    assert (sale["action"], sale["amount"]) == ("sell", 95e3)
+    assert sale["realised_gain"] == pytest.approx(95e3 * (price - 1), rel=2e-3)
     capital = 100e3 + sale["realised_gain"] - sale["cost"]
     assert proof(plan)["capital"]["revalued"] == pytest.approx(capital)
     assert limit(plan, "worst_eve_loss_pct")["status"] == "out of reach"
@@ -170,6 +171,33 @@ def test_till_money_pays_the_costs_of_a_hedge_and_is_not_invested():
     assert "idle_cash" in [finding.check for finding in plan.findings]
 
 
+def test_booked_loans_leave_the_cash_that_the_plan_promised():
+    rows = [
+        *LONG_BANK.rows[:2],
+        LONG_BANK.rows[2] | {"amortization": "annuity", "start_date": AS_OF},
+    ]
+    bank = replace(LONG_BANK, rows=rows + LONG_BANK.rows[3:]).with_settings(
+        products=LENDS, optimisation={"risk_may_rise": True, "return_weight": 1}, limits=NO_LIMIT
+    )
+    plan = bank.planned()
+    (loan,) = plan.trades.to_dicts()
+    booked = [each.copy() for each in bank.rows]
+    booked[0]["balance"] -= loan["amount"]
+    booked.append(booked[2] | {"balance": loan["amount"], "rate_pct": 7.0, "payment_months": 1})
+    after = replace(bank, rows=booked).with_settings(optimisation={"turnover_pct": 0}).planned()
+    promised, found = (each["funding_cash"]["lowest"].to_numpy() for each in (plan, after))
+    assert found == pytest.approx(promised, abs=100)
+
+
+def test_a_bank_that_may_run_short_of_cash_lends_no_more():
+    rows = [LONG_BANK.rows[0] | {"balance": 40e3}, LONG_BANK.rows[1] | {"balance": 560e3}]
+    bank = replace(LONG_BANK, rows=rows + LONG_BANK.rows[2:], settings={"products": LENDS})
+    plan = bank.with_settings(optimisation={"risk_may_rise": True}, limits=NO_LIMIT).planned()
+    assert plan["funding_cash"]["unfunded"].max() > 0
+    assert not {"lend", "buy"} & set(plan.tables["proposal_trades"]["action"])
+    assert "funding_shortfall" in [finding.check for finding in plan.findings]
+
+
 def test_borrowing_is_backed_by_collateral():
     pledged = {name: {"encumbered_pct": 90} for name in ("bond", "loan")}
     bank = LONG_BANK.with_settings(
@@ -180,7 +208,7 @@ def test_borrowing_is_backed_by_collateral():
     borrowed = bank.planned().trades.filter(action="borrow")["amount"].sum()
     # A tenth of the bond, at its price after 200 bp and less 10%; and 60% of a tenth of the loan.
     price = sum(0.02 * np.exp(-0.06 * year) for year in range(1, 9)) + np.exp(-0.48)
-    assert borrowed == pytest.approx(45e3 * price * 0.9 + 40e3 * 0.6, abs=1000)
+    assert borrowed == pytest.approx(0.975 * (45e3 * price * 0.9 + 40e3 * 0.6), rel=0.04)
 
 
 def test_a_limit_of_year_two_is_seen():

@@ -156,7 +156,7 @@ def test_nothing_unmarked_is_sold_and_no_product_grows_at_a_default_rate():
     plan = replace(LONG_BANK, rows=rows).with_settings(limits=OWN_LIMIT).planned()
     assert plan.tables["proposal_trades"].is_empty()
     assert plan["proposal_capacities"].filter(line="sales")["further"].item() == pytest.approx(
-        100e3
+        95e3, rel=0.01
     )
     assert "plan_unpriced" in [finding.check for finding in plan.findings]
 

@@ -289,7 +289,7 @@ def test_advice_stands_until_there_is_a_reason():
 def test_a_night_keeps_the_advice_of_the_night_before_or_says_why_not(cli, tmp_path):
     def night(rate_pct, **settings):
         market = {"flat_rates_pct": {"EUR": rate_pct}}
-        small_bank(tmp_path, rate_risk=market, optimisation=settings)
+        small_bank(tmp_path, rate_risk=market, optimisation=settings, limits=NO_LIMIT)
         assert cli("run", "-w", tmp_path).exit_code == 0
         return find_run(Workspace(tmp_path)).read("proposal_advice").row(0, named=True)
 

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.amounts import Floats
 from almanac.book.balancing import ROUNDING_SHARE
 from almanac.earnings.simulation import Simulation
 from almanac.funding.gaps import BookFlows, Outlook, growth_of
@@ -36,6 +37,7 @@ from almanac.settings.limits import Limit
 from almanac.settings.optimisation import OptimisationSettings
 from almanac.settings.products import STANDARD_PRODUCTS
 
+_LOW_PAID_BP = 20.0
 USUAL_BUFFER_PCT = 3.0
 MOST_GUESSED_PCT = 10.0
 """Above this share of assets without a category of the bank's own, its liquidity ratios say more
@@ -211,13 +213,10 @@ class Planner:
     @cached_property
     def _usual_capacities(self) -> list[Rule]:
         grid, turnover = self.grid, self.assets * self.settings.turnover_pct / 100
-        spare = min(
-            sum(trade.spare for trade in self.trades), max(self._today("cash") - self.buffer, 0)
-        )
         lines = {deal.instrument: deal.capacity for deal in self.deals if deal.capacity < np.inf}
         return [
             capacity("turnover", "turnover", turnover, grid),
-            capacity("spare_cash", "cash_placed", spare, grid),
+            capacity("spare_cash", "cash_placed", 0.0, grid),
             *(capacity(f"{name} line", f"line {name}", most, grid) for name, most in lines.items()),
             *collateral(self.measures, grid),
         ]
@@ -228,8 +227,21 @@ class Planner:
             cases = Cases(self._likely, self.doubts, alpha)
             deals = self.projector.with_cash(self._deal_units, cases.kept)
             deals = {name: amounts[:, None] for name, amounts in deals.items()}
-            self._known[alpha] = cases, Figures(cases.book, cases.units, deals, alpha)
+            book = cases.book | {"cash_placed": -self._spare_cash(cases.book)}
+            self._known[alpha] = cases, Figures(book, cases.units, deals, alpha)
         return self._known[alpha]
+
+    def _spare_cash(self, book: Amounts) -> Floats:
+        """By month, what may be invested of today's cash.
+
+        Of cash that earns little, that is only what the bank will not have to borrow back.
+        """
+        spend = next((trade for trade in self.trades if trade.spare), None)
+        room = np.full((1, 1, 1), self._today("cash"))
+        if spend and 100 * (self.projector.short_pct[0, 0] - spend.rate_pct) > _LOW_PAID_BP:
+            lowest = (book["cash_line"] - book["falling_due"]).min(axis=(0, 1), keepdims=True)
+            room = np.minimum(room, lowest)
+        return (room - self.buffer).clip(0, spend.spare if spend else 0.0)
 
     @property
     def _own_lines(self) -> bool:

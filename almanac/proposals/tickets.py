@@ -1,7 +1,8 @@
 """Rounds a plan to whole tickets, within its limits."""
 
+import highspy
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array
 
 from almanac.amounts import Floats
 from almanac.proposals.programme import Programme
@@ -63,17 +64,15 @@ def _solved(
     most = columns.capacities[used] / ticket
     most = np.where(whole[used], np.minimum(most + 1e-9, np.ceil(goal) + _LEEWAY_TICKETS), most)
     moving = (columns.today + columns.later / 100)[used]
-    solution = milp(
+    solution = _least(
         np.concatenate([0 * goal, moving, _BREACH_TICKETS * np.where(is_firm, 100, 1)]),
-        integrality=np.append(whole[used], np.zeros(count + limits)),
-        bounds=Bounds(0, np.append(most, np.full(count + limits, np.inf))),
-        constraints=LinearConstraint(
-            matrix, np.where(np.arange(len(upper)), -np.inf, upper), upper
-        ),
-        options={"node_limit": 200, "mip_rel_gap": 1e-3},
+        matrix,
+        upper,
+        np.append(most, np.full(count + limits, np.inf)),
+        np.flatnonzero(whole[used]),
     )
     tickets = wanted * fixed / ticket
-    tickets[used] = goal if solution.x is None else solution.x[:count].clip(0)
+    tickets[used] = goal if solution is None else solution[:count].clip(0)
     return np.where(fixed, wanted, ticket * np.where(whole, tickets.round(), tickets) + 0.0)
 
 
@@ -85,3 +84,25 @@ def _rows(programme: Programme, near: Floats, fixed: Floats) -> tuple[Floats, Fl
     rows = figures[:, :-1] + np.outer(figures[:, cost], marginal)
     ends = -figures[:, -1] - figures[:, cost] * (near[cost] - marginal @ near) - rows @ fixed
     return rows, ends, [r.rule is programme.cash or r.rule.source == "capacity" for r in known]
+
+
+def _least(
+    costs: Floats, matrix: Floats, ends: Floats, most: Floats, whole: np.ndarray
+) -> Floats | None:
+    """The best found in a short search. The first row is an equation, and the others are at most.
+
+    SciPy's copy of HiGHS would do, but for a line that it may write to standard output.
+    """
+    rows, highs = csr_array(matrix), highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_max_nodes", 200)
+    highs.setOptionValue("mip_rel_gap", 1e-3)
+    highs.addVars(len(most), np.zeros(len(most)), most)
+    highs.changeColsCost(len(most), np.arange(len(most), dtype=np.int32), costs)
+    kinds = np.full(len(whole), highspy.HighsVarType.kInteger, np.uint8)
+    highs.changeColsIntegrality(len(whole), whole.astype(np.int32), kinds)
+    lower = np.where(np.arange(len(ends)), -np.inf, ends)
+    highs.addRows(len(ends), lower, ends, rows.nnz, rows.indptr, rows.indices, rows.data)
+    highs.run()
+    solution = highs.getSolution()
+    return np.array(solution.col_value) if solution.value_valid else None

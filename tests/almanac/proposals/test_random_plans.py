@@ -105,11 +105,15 @@ def daily_cash(bank, measured, deals):
     income = monthly("interest", "loan", "new_loan", "cash") - paid
     income[1:] -= 1.5e6 / 12 + 0.004 / 12 * monthly("balance", "loan", "new_loan")[0]
     flows += np.diff(np.interp(days, ENDS, income.cumsum() - deposits * fall), prepend=0)
+    low_paid = (bank.curve.par_rate_pct(1 / 12, 1) - bank.rows[0]["rate_pct"]) / 100
     for deal in deals.to_dicts():
         start, term = deal["start_day"], deal["term_days"]
         amount = deal["amount"] * (1 if deal["kind"] == "raise" else -1)
         flows[start] += amount
-        flows[start + term :][:1] += deal["interest"] - amount
+        flows[start + term :][:1] -= amount
+        flows[start + 1 :][:term] += deal["interest"] / term
+        if deal["kind"] == "place":  # It came out of an account that pays less than the curve.
+            flows[start + 1 :][:term] -= amount * low_paid / 365
     opening = monthly("balance", "cash")[0]
     growth = bank.curve.discount(days / 365)
     return opening + np.cumsum(flows * growth) / growth

@@ -52,8 +52,7 @@ def safeties(plan: Plan) -> list[Safety]:
     ]
     found, rows = [], chosen.binding(exact)
     for alpha in sorted({*ALPHAS, candidates.alpha}):
-        figures = chosen.figures if alpha == candidates.alpha else candidates.wide
-        programme = Programme(figures, columns, rules, alpha, rows)
+        programme = Programme(candidates.wide, columns, rules, alpha, rows)
         amounts = programme.best(judge.price_doubts)
         sure = judge.total_return(amounts) - float(judge.price_doubts @ amounts)
         found.append(Safety(programme, amounts, sure))

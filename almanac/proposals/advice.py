@@ -113,7 +113,8 @@ class Judge:
         unpaid = abs(evaluate(programme.unsettled, settled)) > 1e-9 * columns.assets
         if unpaid or (settled > columns.capacities * (1 + 1e-9))[columns.settles].any():
             return None, smaller or "there is no longer the cash for it"
-        amounts, passed = programme.funded(amounts)
+        funded, passed = programme.funded(amounts)
+        amounts = np.where(columns.today, amounts, funded)  # The solver's differ in the last digit.
         names = fmt.listing(fmt.limit_name(rule.name) for rule in passed)
         why = (
             f"it would now fall short on the {names}"

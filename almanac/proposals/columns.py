@@ -102,7 +102,8 @@ class Columns:
 
     def settled(self, amounts: Floats, unsettled: Linear) -> Floats:
         """With their true cost, and with the cash that makes `unsettled` nothing."""
-        amounts = self.amounts(self.filled(amounts * ~self.settles))
+        amounts = amounts * ~self.settles
+        amounts[self.cost_place] = self.amounts(self.filled(amounts))[self.cost_place]
         cash = -float(unsettled[:-1] @ amounts)
         for place, trade in enumerate(self.trades):
             if trade.settles and abs(cash) > 1e-12 * self.assets:

@@ -60,7 +60,7 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
     table = (
         deals.filter(c.start_day <= YEAR_DAYS)
         .select(columns)
-        .rename({"bucket": "in the first year, from"})
+        .rename({"bucket": "In the first year, from"})
     )
     charts = (_cash(results.read("funding_gap"), cash, currency),)
     return Block(
@@ -104,5 +104,5 @@ def _safety(results: Results, safety: pl.DataFrame) -> Block:
         f"The plan is made at α = {chosen['alpha']:g}. {chosen['explanation']} Each level is "
         "priced on its best plan, with no more rate risk than this one."
     )
-    table = safety.select("alpha", c.explanation.alias("what it costs"))
+    table = safety.select("alpha", c.explanation.alias("What it costs"))
     return Block("The cost of safety", sentence, table=table)

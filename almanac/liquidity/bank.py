@@ -50,7 +50,7 @@ class Liquidity:
                 "market_value": each.holding.market_value,
                 **asdict(weigh(each.holding, half_year_days, year_days)),
             }
-            for each in self._holdings
+            for each in self.holdings
         ]
         return pl.DataFrame(rows, infer_schema_length=None)
 
@@ -71,7 +71,7 @@ class Liquidity:
         lines, notes = self.lines.filter(category=UNCLASSIFIED), Notes()
         lines = lines.group_by("side", "product", maintain_order=True).agg(pl.sum("balance"))
         _note_unclassified(lines, self.unclassified_pct, self.measured.book, notes)
-        _note_assumed([each for each in self._holdings if each.is_assumed], notes)
+        _note_assumed([each for each in self.holdings if each.is_assumed], notes)
         return notes
 
     def by_currency(self) -> pl.DataFrame:
@@ -92,14 +92,14 @@ class Liquidity:
 
     def survival(self) -> dict[str, Survival]:
         """The bank in each of the deposit runs of the settings."""
-        holdings = [each.holding for each in self._holdings]
+        holdings = [each.holding for each in self.holdings]
         days = self.settings.horizon_days
-        return {name: survive(holdings, terms, days) for name, terms in self._runs().items()}
+        return {name: survive(holdings, terms, days) for name, terms in self.runs().items()}
 
     def breaking_runs_pct(self) -> tuple[float | None, float | None]:
         """Before and after selling securities. All but the deposits act as in the first run."""
-        holdings = [each.holding for each in self._holdings]
-        terms = replace(next(iter(self._runs().values())), run_pct=0)
+        holdings = [each.holding for each in self.holdings]
+        terms = replace(next(iter(self.runs().values())), run_pct=0)
         path = survive(holdings, terms, STRESS_DAYS).path
         deposits = sum(
             h.balance for h in holdings if (h.side, h.product_class) == ("liability", "deposit")
@@ -108,10 +108,10 @@ class Liquidity:
         return breaking_run_pct(cash, deposits), breaking_run_pct(liquidity, deposits)
 
     @cached_property
-    def _holdings(self) -> list[NamedHolding]:
+    def holdings(self) -> list[NamedHolding]:
         return named_holdings(self.measured, self.rules, self.settings.horizon_days)
 
-    def _runs(self) -> dict[str, RunTerms]:
+    def runs(self) -> dict[str, RunTerms]:
         haircut_pct = self.settings.other_securities_haircut_pct
         return {
             name: RunTerms(**run.model_dump(), other_securities_haircut_pct=haircut_pct)

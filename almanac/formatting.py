@@ -27,9 +27,8 @@ _RATIO_WORDS = {
     "severity", "share", "strength", "weight",
 }  # fmt: skip
 _UNGROUPED = {"id", "line", "load_id", "year"}
-_ACRONYMS = (
-    "AFS ALCO ARIMA ASF DV01 ETS EU EVE FX HQLA LCR LSTM MASE NII NSFR RBI RMSE ROE RSF Tier US"
-)
+_ACRONYMS = """AFS ALCO ARIMA ASF DV01 ETS EU EVE FX HQLA LCR LSTM MASE NCUA NEV NII NSFR RBI RMSE
+ROE RSF Tier US"""
 _SPELLINGS = {word.lower(): word for word in _ACRONYMS.split()} | {"tier1": "Tier 1"}
 _UNIT_LABELS = {"pct": "%", "bp": "bp", "years": "years", "months": "months", "days": "days"}
 
@@ -117,6 +116,12 @@ def quantity(value: Number, unit: str, currency: str | None = None) -> str:
     return number(value)
 
 
+def span(low: Number, high: Number, unit: str, currency: str | None = None) -> str:
+    """`8.0% to 140.0%`. Empty where the two read the same."""
+    ends = quantity(low, unit, currency), quantity(high, unit, currency)
+    return "" if ends[0] == ends[1] else f"{ends[0]} to {quantity(high, unit)}"
+
+
 def plural(count: int, noun: str) -> str:
     """`1 row`, `1,200 rows`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
@@ -195,4 +200,26 @@ def period_words(months: int) -> str:
 
 def limit_name(name: str) -> str:
     """`lcr_pct` is `LCR`."""
+    case, _, figure = name.rpartition(".")
+    if case:
+        return f"{limit_name(figure)} under {words(case)}"
     return words(name.removesuffix("_pct").removesuffix("_years"))
+
+
+def scenario(name: str, size: str) -> str:
+    """`parallel up (+200 bp)`. A name that only spells its size gives way to it."""
+    if re.fullmatch(r"(ramp_)?(up|down)_\d+", name) and size.startswith(("+", "-")):
+        return size
+    return f"{words(name)} ({size})"
+
+
+def capital(text: str) -> str:
+    """To open a sentence."""
+    return text[:1].upper() + text[1:]
+
+
+def small(label: str) -> str:
+    """A label of our own inside a sentence. An acronym and `Tier 1` stay as they are."""
+    return (
+        label if label[1:2].isupper() or label.startswith("Tier") else label[:1].lower() + label[1:]
+    )

@@ -29,8 +29,10 @@ from tasks.stages.limits import check_limits
 from tasks.stages.liquidity import measure_liquidity
 from tasks.stages.oprisk import assess
 from tasks.stages.panel import compare_with_peers, has_peers
+from tasks.stages.policy import apply_rules
 from tasks.stages.proposals.bank import STAGES, plan_bank
 from tasks.stages.securities import value_securities
+from tasks.stages.sensitivities import move_assumptions
 from tasks.stages.stress import stress_bank
 from tasks.store.config import load_settings
 from tasks.store.results import NIGHTLY, Results
@@ -84,8 +86,8 @@ def nightly(
                     outcomes.append(attempt("backtest", backtest_latest, run))
                 if has_peers(run):
                     outcomes.append(attempt("peers", compare_with_peers, run))
-            limits = step(check_limits)(run.settings.limits, outcomes)
-            results = finish(run, [*outcomes, limits], (), same, notifier if notify else None)
+                outcomes = hold_to_limits(run, measured, outcomes)
+            results = finish(run, outcomes, (), same, notifier if notify else None)
         if notify and is_tonight:
             notifier.send_heartbeat(results)
     return results
@@ -116,3 +118,15 @@ def agenda(
         oprisk = attempt("oprisk", assess, run)
         changes = attempt("changes", explain_changes, run, measured, compare_with, trades)
     return [*figures, forecasts, *advice.result(), oprisk, changes]
+
+
+def hold_to_limits(
+    run: Run, measured: rate_risk.Measured, outcomes: list[Outcome]
+) -> list[Outcome]:
+    """Adds the policy grid, the sensitivities and the limits. The first outcome is the loads'."""
+    totals, policy = attempt_with_result("policy", apply_rules, run, measured)
+    doubts, tried = attempt_with_result(
+        "sensitivities", move_assumptions, run, measured, totals, outcomes[0]
+    )
+    own, rules = run.settings.own_limits, measured.context.rules
+    return step(check_limits)(own, rules, [*outcomes, policy, tried], totals, doubts)

@@ -8,10 +8,9 @@ from prefect import flow
 
 from flows.lifecycle import finish, start
 from flows.measure import measure
-from flows.nightly import agenda
+from flows.nightly import agenda, hold_to_limits
 from schemas.workspace import Workspace
 from tasks.runtime.step import step
-from tasks.stages.limits import check_limits
 from tasks.stages.what_if import compare, suppose
 from tasks.store.results import Results, find_run
 
@@ -42,6 +41,6 @@ def what_if(
         run = replace(usual, settings=case.settings)
         measured, outcomes = measure(run, trades=case.trades, at_risk=True)
         outcomes += agenda(run, measured, published.run_id, case.trades)
-        outcomes.append(step(check_limits)(run.settings.limits, outcomes))
+        outcomes = hold_to_limits(run, measured, outcomes)
         outcomes.append(step(compare)(case, published, measured.book, outcomes))
         return finish(run, outcomes, files=[path for path in (settings, trades) if path])

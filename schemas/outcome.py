@@ -20,6 +20,11 @@ class Headline:
     value: float | None
     """None where the figure is undefined. Amounts are in the reporting currency."""
     unit: Unit
+    indicative: bool = False
+    """Defaults could decide its limit, or it rests on a hole in the files."""
+    low: float | None = None
+    high: float | None = None
+    """Its least and its most, with the defaults anywhere in their ranges."""
 
 
 @dataclass(frozen=True)

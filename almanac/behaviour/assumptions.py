@@ -13,7 +13,7 @@ from almanac.dates import spelt_years
 from almanac.errors import InputError
 from almanac.names import mentions
 from almanac.notes import Notes
-from almanac.rules.rate_risk import Caps, Rules
+from almanac.rules.rate_risk import Rules
 from almanac.settings.products import STANDARD_PRODUCTS, Product, Products, product_terms
 from almanac.settings.rate_risk import BehaviourTerms, RateRiskSettings, SCurve
 
@@ -80,7 +80,7 @@ def applied_behaviour(
         if product_class == "deposit":
             category = terms.deposit_category or settings.deposit_category
         name = f"{product}/{product_class}" if product in by_product else product
-        by_product[name] = behaviour = _capped(values, _caps(rules, category))
+        by_product[name] = behaviour = _supervised(values, rules, category)
         if on_call and (product_class in defaults or stated.keys() & set(_ON_CALL[:2])):
             guessed = [key for key in _ON_CALL if key not in stated | estimate]
             _note_on_call(
@@ -95,14 +95,15 @@ def applied_behaviour(
         if dated and any(getattr(behaviour, key) for key in ends_early) and not on_call:
             source = "default" if "prepayment_curve" in named else "setting"
             rows.append(_option_row(name, behaviour) | {"source": source})
-    caps = {"deposit": _caps(rules, settings.deposit_category)}
-    by_class = {name: _capped(values, caps.get(name)) for name, values in defaults.items()}
+    usual = {"deposit": settings.deposit_category}
+    by_class = {name: _supervised(own, rules, usual.get(name)) for name, own in defaults.items()}
     for key, names in unset.items():
         if names:
             reason = "No rate is set, so every contract runs to its maturity"
             notes.assume(key, f"0% for {', '.join(names)}", reason, f"products.<name>.{key}")
     _note_names(by_name, notes)
-    _note_caps(rows, notes)
+    if "basel_tests" in rules.sections:
+        _note_caps(rows, notes)
     return AppliedBehaviour(by_product, by_class, rows)
 
 
@@ -172,15 +173,15 @@ def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
     }
 
 
-def _caps(rules: Rules, category: str | None) -> Caps | None:
-    if category is not None and category not in rules.deposit_caps:
-        raise InputError(f"{rules.name} has no deposit_caps for {category}. Add them to its file.")
-    return rules.deposit_caps[category] if category else None
-
-
-def _capped(values: dict[str, Any], caps: Caps | None) -> Behaviour:
-    if caps is None:
+def _supervised(values: dict[str, Any], rules: Rules, category: str | None) -> Behaviour:
+    """With the supervisor's slotting of a category of deposits, or else its caps."""
+    if category is None:
         return Behaviour(**values)
+    if category in rules.deposit_slotting:
+        return Behaviour(**values, slotting=rules.deposit_slotting[category])
+    if category not in rules.deposit_caps:
+        raise InputError(f"{rules.name} has no deposit_caps for {category}. Add them to its file.")
+    caps = rules.deposit_caps[category]
     limits = {"max_life_years": caps.average_life_years, "max_core_share_pct": caps.core_share_pct}
     return Behaviour(**values | limits).living(values["average_life_years"])
 
@@ -202,7 +203,7 @@ def _row(
         "deposit_category": category,
         **behaviour.model_dump(include=set(_ON_CALL)),
         "core_share_pct": behaviour.core_share_pct,
-        "share_capped": behaviour.core_share_pct < Behaviour(**wanted).core_share_pct,
+        "share_capped": behaviour.max_core_share_pct < Behaviour(**wanted).core_share_pct,
         "life_capped": behaviour.average_life_years < Behaviour(**wanted).average_life_years,
     }
 

@@ -14,6 +14,7 @@ from almanac.behaviour.prepayment import Cohort, curve_left, psa_left
 from almanac.dates import DAYS_A_YEAR, days_ahead
 from almanac.market.hull_white import Grid
 from almanac.market.shocks import Shock
+from almanac.rules.rate_risk import Slotting
 from almanac.settings.rate_risk import SCurve
 
 
@@ -28,6 +29,11 @@ class RunOff:
     def interest(self, repaid: Floats) -> Floats:
         """The interest due on each of `days` at a rate of 100%, while `repaid` is outstanding."""
         return outstanding(repaid) * np.diff(self.days, prepend=0) / DAYS_A_YEAR
+
+    def with_core(self, multipliers: Sequence[float]) -> Floats:
+        """`repricing`, with a row for each multiple of the core. The rest reprices first."""
+        core = self.repricing[1:] * np.array(multipliers)[:, None]
+        return np.column_stack([self.repricing[0] + (self.repricing[1:] - core).sum(axis=1), core])
 
 
 class Behaviour(BaseModel):
@@ -55,6 +61,8 @@ class Behaviour(BaseModel):
     pass_through_pct: float = 100.0
     """The share of a move in market rates that reaches the rate of a balance without maturity."""
     max_core_share_pct: float = 100.0
+    slotting: Slotting | None = None
+    """The core that the supervisor prescribes, in place of the product's own."""
     rate_floor_pct: float | None = None
     """The level below which a managed or renewed rate is not cut."""
     renewal_rate_pct: float | None = None
@@ -65,13 +73,16 @@ class Behaviour(BaseModel):
     @property
     def core_share_pct(self) -> float:
         """The share that neither leaves nor reprices: stable x (1 - pass-through), capped."""
+        if self.slotting:
+            return self.slotting.core_share_pct
         core = self.stable_share_pct * (1 - self.pass_through_pct / 100)
         return min(core, self.max_core_share_pct)
 
     def uncapped(self) -> "Behaviour":
         """As the bank expects it, outside the supervisor's figures."""
         life_years = self.own_life_years or self.average_life_years
-        return self.model_copy(update={"average_life_years": life_years, "max_core_share_pct": 100})
+        own = {"average_life_years": life_years, "max_core_share_pct": 100, "slotting": None}
+        return self.model_copy(update=own)
 
     def living(self, life_years: float) -> "Behaviour":
         """With this average life, which the supervisor's cap may shorten."""
@@ -115,6 +126,7 @@ class Behaviour(BaseModel):
         There are as many parts as keep their mean life within `average_life_years`.
         """
         months = max(int(24 * self.average_life_years + 1e-9) - 1, 1)
+        months = self.slotting.months if self.slotting else months
         days = np.array([first_day, *(days_ahead(as_of, m + 1) for m in range(months))])
 
         def profile(share_pct: float) -> Floats:

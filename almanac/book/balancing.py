@@ -15,6 +15,8 @@ _SCHEMA = {
 }
 ROUNDING_SHARE = 1e-4
 """A difference below this share of assets is put down to rounding."""
+MOST_UNRECONCILED_SHARE = 0.01
+"""Beyond this share, a difference puts every figure in doubt."""
 
 ClosingLine = tuple[str, str, str, float, float | None]
 

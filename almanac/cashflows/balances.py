@@ -27,16 +27,23 @@ def run_off(group: Group, outlook: Outlook, contractual: bool, capped: bool = Tr
     return behaviour.run_off(outlook.context.as_of, 0 if group.product_class == "cash" else 1)
 
 
+def repricing(group: Group, outlook: Outlook, leaves: RunOff) -> Floats:
+    """By scenario, in the supervisory figures. Only a prescribed core moves with the scenario."""
+    prescribed = outlook.behaviour(group).slotting and len(leaves.days) > 2
+    return leaves.with_core([s.core_multiplier if prescribed else 1.0 for s in outlook.shocks])
+
+
 def unit_values(group: Group, outlook: Outlook, matured: bool, market: bool) -> Floats:
     """By scenario, the value of a balance of 1 and of a year's interest of 1 on it."""
-    days, flows = np.zeros(1, int), np.array([[1.0 * (group.side != "equity")], [0.0]])
+    days, flows = np.zeros(1, int), np.array([[[1.0 * (group.side != "equity")]], [[0.0]]])
     if group.kind == "open":
         leaves = run_off(group, outlook, matured, capped=not market)
-        days, flows = leaves.days, np.array([leaves.repricing, leaves.interest(leaves.repricing)])
+        due = leaves.repricing[None] if market else repricing(group, outlook, leaves)
+        days, flows = leaves.days, np.array([due, leaves.interest(due)])
     further = outlook.behaviour(group).spread_discount(days)
     if market:
         further = outlook.market_discount(group, days)
-    return (outlook.discounts_on(days) * further) @ flows.T
+    return (outlook.discounts_on(days) * further * flows).sum(axis=-1).T
 
 
 def income(group: Group, outlook: Outlook, matured: bool, rows: pl.DataFrame) -> Floats:

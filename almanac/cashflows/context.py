@@ -106,8 +106,13 @@ class ValuationContext(BaseModel):
         return self.rules.parallel(shift_bp, self.sizes(currency))
 
     def reported(self, currency: str) -> dict[str, Shock]:
-        """The base case, the supervisor's scenarios and the bank's own."""
-        return {BASE: Shock(), **self.rules.shocks(self.sizes(currency)), **self.scenarios}
+        """The base case, the supervisor's scenarios, and the bank's own."""
+        rules, sizes = self.rules, self.sizes(currency)
+        return {BASE: Shock(), **rules.shocks(sizes), **rules.step_shocks(sizes), **self.scenarios}
+
+    @property
+    def reported_names(self) -> list[str]:
+        return list(dict.fromkeys([BASE, *self.rules.shapes, *self.rules.steps, *self.scenarios]))
 
     def shocks(self, currency: str) -> dict[str, Shock]:
         """The reported scenarios, and the one-basis-point shifts that measure sensitivity."""

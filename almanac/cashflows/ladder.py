@@ -214,9 +214,9 @@ def _balances(
             yield _rows(group, names, None, first, **amounts)
             continue
         run_off = balances.run_off(group, outlook, matured or contractual)
-        flows = balance * run_off.repricing + yearly * run_off.interest(run_off.repricing)
-        valued = each * flows * spread_discount(run_off.days)
-        supervisory = {"repricing": each * balance * run_off.repricing}
+        due = balances.repricing(group, outlook, run_off)[: len(names)]
+        valued = (balance * due + yearly * run_off.interest(due)) * spread_discount(run_off.days)
+        supervisory = {"repricing": balance * due}
         yield _rows(group, names, run_off.days, first, **supervisory, valued=valued, slotted=valued)
         own = balances.run_off(group, outlook, matured or contractual, capped=False)
         principal, interest = balance * own.principal, yearly * own.interest(own.principal)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from almanac.cashflows.context import BASE, ValuationContext
+from almanac.cashflows.context import ValuationContext
 from almanac.market.fx import with_total
 from almanac.market.shocks import Shock
 from almanac.queries import query_frames
@@ -26,8 +26,7 @@ def by_day(
 
 def scenario_changes(amounts: pl.DataFrame, context: ValuationContext) -> pl.DataFrame:
     """Each product's `value` to the bank in each reported scenario, and its `change` from base."""
-    names = [BASE, *context.rules.shapes, *context.scenarios]
-    scenarios = pl.DataFrame({"scenario": names}).with_row_index("position")
+    scenarios = pl.DataFrame({"scenario": context.reported_names}).with_row_index("position")
     return query_frames("scenario_changes", amounts=amounts, scenarios=scenarios)
 
 

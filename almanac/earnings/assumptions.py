@@ -39,6 +39,6 @@ def priced(
     pricing, deposits = deposit_pricing(
         book, context, rate_risk, history or History(), peers, notes
     )
-    forward = settings.base == "forward"
+    forward = (settings.base or context.rules.base) == "forward"
     found = {"forward": forward, "new_business": business, "deposit_pricing": pricing}
     return Priced(context.model_copy(update=found), offers, deposits)

@@ -6,9 +6,7 @@ from almanac.cashflows.context import BASE, PARALLEL, ValuationContext
 from almanac.market.paths import RatePaths
 from almanac.market.shocks import CurvePath, Shock
 from almanac.notes import Notes
-
-RAMPS = dict(zip(("ramp_up", "ramp_down"), PARALLEL, strict=True))
-"""The supervisor's parallel shocks, reached over a year."""
+from almanac.rules.rate_risk import RAMP_MONTHS
 
 
 def scenario_paths(context: ValuationContext) -> dict[str, RatePaths]:
@@ -17,8 +15,8 @@ def scenario_paths(context: ValuationContext) -> dict[str, RatePaths]:
     def scenarios(currency: str) -> dict[str, Shock]:
         shocks = context.reported(currency)
         ramps = {
-            name: shocks[full].model_copy(update={"ramp_months": 12})
-            for name, full in RAMPS.items()
+            name: shocks[full].model_copy(update={"ramp_months": RAMP_MONTHS})
+            for name, full in context.rules.ramps.items()
             if name not in shocks
         }
         paths = {name: Shock(path=own.get(currency)) for name, own in context.paths.items()}
@@ -32,14 +30,14 @@ def scenario_paths(context: ValuationContext) -> dict[str, RatePaths]:
 
 def nii_scenarios(context: ValuationContext) -> list[str]:
     """Those of the `nii` table."""
-    return [BASE, *PARALLEL, *context.scenarios]
+    return list(dict.fromkeys([BASE, *PARALLEL, *context.rules.steps, *context.scenarios]))
 
 
 def with_paths(
     context: ValuationContext, paths: Mapping[str, dict[str, CurvePath]], notes: Notes
 ) -> ValuationContext:
     """The context with those loaded paths that concern the bank, each under a name of its own."""
-    taken, kept = {BASE, *context.rules.shapes, *context.scenarios, *RAMPS}, {}
+    taken, kept = {*context.reported_names, *context.rules.ramps}, {}
     for name, own in paths.items():
         if own.keys() & context.curves.keys():
             kept[f"{name} (path)" if name in taken else name] = own

@@ -1,6 +1,6 @@
 """The liquidity of a measured bank."""
 
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 
 import polars as pl
@@ -9,10 +9,9 @@ from almanac import formatting as fmt
 from almanac.book import Book
 from almanac.dates import days_ahead
 from almanac.liquidity.categories import UNCLASSIFIED
-from almanac.liquidity.holdings import STRESS_DAYS
 from almanac.liquidity.products import NamedHolding, named_holdings
 from almanac.liquidity.ratios import Ratios, Weighted, ratios, weigh
-from almanac.liquidity.survival import RunTerms, Survival, breaking_run_pct, survive
+from almanac.liquidity.survival import RunTerms, Survival, breaking_runs_pct, survive
 from almanac.market.fx import TOTAL
 from almanac.measures import Measured
 from almanac.notes import Notes
@@ -99,13 +98,7 @@ class Liquidity:
     def breaking_runs_pct(self) -> tuple[float | None, float | None]:
         """Before and after selling securities. All but the deposits act as in the first run."""
         holdings = [each.holding for each in self.holdings]
-        terms = replace(next(iter(self.runs().values())), run_pct=0)
-        path = survive(holdings, terms, STRESS_DAYS).path
-        deposits = sum(
-            h.balance for h in holdings if (h.side, h.product_class) == ("liability", "deposit")
-        )
-        cash, liquidity = path["cash"].to_numpy(), path["liquidity"].to_numpy()
-        return breaking_run_pct(cash, deposits), breaking_run_pct(liquidity, deposits)
+        return breaking_runs_pct(holdings, next(iter(self.runs().values())))
 
     @cached_property
     def holdings(self) -> list[NamedHolding]:

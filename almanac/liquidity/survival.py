@@ -1,7 +1,7 @@
 """How long cash and saleable securities last in a run, day by day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -61,6 +61,18 @@ def survive(holdings: Sequence[Holding], terms: RunTerms, horizon_days: int) -> 
         _days_covered(cash + saleable + rounding),
         *_sell(holdings, terms, max(-float(cash[worst_day]), 0.0), worst_day),
     )
+
+
+def breaking_runs_pct(
+    holdings: Sequence[Holding], terms: RunTerms
+) -> tuple[float | None, float | None]:
+    """Before and after selling securities. All but the deposits act as in `terms`."""
+    path = survive(holdings, replace(terms, run_pct=0), STRESS_DAYS).path
+    deposits = sum(
+        h.balance for h in holdings if (h.side, h.product_class) == ("liability", "deposit")
+    )
+    cash, liquidity = path["cash"].to_numpy(), path["liquidity"].to_numpy()
+    return breaking_run_pct(cash, deposits), breaking_run_pct(liquidity, deposits)
 
 
 def breaking_run_pct(liquidity: Floats, deposits: float) -> float | None:

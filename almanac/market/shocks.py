@@ -37,6 +37,8 @@ class Shock(Strict):
     """a = exp(-t / decay_years)."""
     prepayment_multiplier: float = 1.0
     redemption_multiplier: float = 1.0
+    core_multiplier: float = 1.0
+    """Scales the core of deposits without a maturity, in the supervisory figures."""
     floor: Floor | None = None
     indices_bp: dict[str, float] = {}
     """Moves of indices against the curve, by name or by family."""

@@ -66,6 +66,7 @@ class Measured:
     """The book's monthly run-off, where that has been worked out already."""
     random: RunOff | None = None
     """The same along the paths of earnings at risk."""
+    _static: dict[int, Simulation] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if (self.ladder["side"] == "equity").all():
@@ -90,7 +91,7 @@ class Measured:
 
     @cached_property
     def durations(self) -> pl.DataFrame:
-        return query_frames("durations", amounts=self._values)
+        return query_frames("durations", amounts=self.values)
 
     @cached_property
     def duration_gap(self) -> pl.DataFrame:
@@ -98,7 +99,7 @@ class Measured:
 
     @cached_property
     def eve_by_product(self) -> pl.DataFrame:
-        return scenario_changes(self._values, self.context)
+        return scenario_changes(self.values, self.context)
 
     @cached_property
     def eve(self) -> pl.DataFrame:
@@ -107,7 +108,7 @@ class Measured:
     @cached_property
     def eve_standardised(self) -> pl.DataFrame:
         """With each flow at the midpoint of the supervisor's bucket, and the add-on for options."""
-        parts = [scenario_changes(self._values.with_columns(value="midpoint_value"), self.context)]
+        parts = [scenario_changes(self.values.with_columns(value="midpoint_value"), self.context)]
         parts += [] if self.option_values is None else [self.option_values]
         return scenario_totals(pl.concat(parts), self.book.fx)
 
@@ -117,7 +118,7 @@ class Measured:
 
     @cached_property
     def market_value_by_product(self) -> pl.DataFrame:
-        return scenario_changes(self._values.with_columns(value="market_value"), self.context)
+        return scenario_changes(self.values.with_columns(value="market_value"), self.context)
 
     @cached_property
     def market_value(self) -> pl.DataFrame:
@@ -134,7 +135,7 @@ class Measured:
     @cached_property
     def market_durations(self) -> pl.DataFrame:
         """As `durations`, of market value. It has no Macaulay duration."""
-        values = self._values.with_columns(value="market_value")
+        values = self.values.with_columns(value="market_value")
         return query_frames("durations", amounts=values).drop("macaulay_years")
 
     @cached_property
@@ -143,7 +144,7 @@ class Measured:
 
     @cached_property
     def key_rates(self) -> pl.DataFrame:
-        return key_rates(self._values, self.context, self.book.fx)
+        return key_rates(self.values, self.context, self.book.fx)
 
     def run_off(self, months: int, scenarios: list[str] | None = None) -> RunOff:
         """In some of the scenarios of earnings, or in all."""
@@ -154,6 +155,12 @@ class Measured:
             return known.part(names, months)
         paths = {currency: own.only(names) for currency, own in paths.items()}
         return run_off(self.book.contracts, self.context, paths, months)
+
+    def static(self, months: int) -> Simulation:
+        """The static plan in every scenario, worked out once."""
+        if months not in self._static:
+            self._static[months] = Simulation(self.run_off(months), self.context, self.book.fx)
+        return self._static[months]
 
     @cached_property
     def first_year(self) -> Simulation:
@@ -195,7 +202,7 @@ class Measured:
         )
 
     @cached_property
-    def _values(self) -> pl.DataFrame:
+    def values(self) -> pl.DataFrame:
         shocks = {each: self.context.shocks(each) for each in self.ladder["currency"].unique()}
         return product_values(self.ladder, self.context, shocks)
 

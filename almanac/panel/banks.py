@@ -90,7 +90,8 @@ class Panel:
         curves = {USD: peers.today} if peers.today else {}
         context, _ = valuation_context(units, settings, Notes(), curves=curves)
         context = calibrate(units, context, notes).context
-        context = context.model_copy(update={"forward": earnings.base == "forward"})
+        forward = (earnings.base or context.rules.base) == "forward"
+        context = context.model_copy(update={"forward": forward})
         pools = held.group_by("bank", "side", "product").agg(
             c.balance.sum(),
             c.rate_pct.first(),

@@ -40,8 +40,8 @@ class Earnings:
     """`origin, last_value, date, forecast`, for plans that follow it."""
 
     def __post_init__(self) -> None:
-        stated = "base" in self.settings.model_fields_set
-        if stated and (self.settings.base == "forward") != self.measured.context.forward:
+        stated = self.settings.base
+        if stated and (stated == "forward") != self.measured.context.forward:
             raise InputError(
                 "The bank was measured on the other base. Give `measure` the settings."
             )
@@ -117,9 +117,11 @@ class Earnings:
         forecasts: Mapping[str, Floats],
     ) -> tuple[Simulation, Statement]:
         bank = self.measured
-        simulation = Simulation(
-            bank.run_off(months, scenarios), bank.context, bank.book.fx, plan, forecasts
-        )
+        if plan is None and scenarios is None:
+            simulation = bank.static(months)
+        else:
+            run_off = bank.run_off(months, scenarios)
+            simulation = Simulation(run_off, bank.context, bank.book.fx, plan, forecasts)
         return simulation, statement(simulation, self.costs, bank.book.currency)
 
 

@@ -7,16 +7,15 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats, added, times
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
 from almanac.earnings.simulation import Key, ratio
 from almanac.earnings.statement import Statement
 from almanac.funding.gaps import BookFlows, Growth
 from almanac.measures import Measured
+from almanac.measures.doubt import ENDS, Doubt, context_at
 from almanac.measures.outliers import counted_changes
-from almanac.proposals.doubt import ENDS, Doubt, context_at
-from almanac.proposals.exposures import Amounts, added, times
 from almanac.proposals.figures import BEHAVIOUR_OF_CASE, stacked
 from almanac.proposals.months import RENEWED
 from almanac.proposals.projector import Projected, Projector

@@ -6,12 +6,11 @@ from math import ceil, floor, inf
 
 import numpy as np
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats
 from almanac.earnings.lines import MEAN_MONTH_DAYS
 from almanac.liquidity.bank import WEIGHTS
 from almanac.liquidity.holdings import Holding
 from almanac.liquidity.ratios import weigh
-from almanac.proposals.exposures import Amounts
 from almanac.proposals.trades import PRICE_DOUBT_BP
 from almanac.rules.liquidity import LiquidityRules
 from almanac.settings.funding import BankInstrument

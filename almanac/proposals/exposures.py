@@ -1,36 +1,17 @@
 """What each product's value answers to today."""
 
-from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats
 from almanac.cashflows.context import BASE
 from almanac.earnings.simulation import Key
 from almanac.liquidity.products import KEY
 from almanac.measures import Measured
 
-Amounts = dict[str, Floats]
-"""Named amounts in the reporting currency, by scenario and month. They add up over products.
-
-An axis along which an amount is the same may have a length of 1.
-"""
 ByProduct = dict[Key, Amounts]
-Name = TypeVar("Name")
-
-
-def added(*parts: Mapping[Name, Floats]) -> dict[Name, Floats]:
-    total: dict[Name, Floats] = {}
-    for part in parts:
-        for name, amount in part.items():
-            total[name] = total[name] + amount if name in total else amount
-    return total
-
-
-def times(amounts: Mapping[str, Floats], factor: Floats | float) -> Amounts:
-    return {name: amount * factor for name, amount in amounts.items()}
 
 
 def exposures(

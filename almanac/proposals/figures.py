@@ -6,9 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats
 from almanac.optimisation.allocation import Linear
-from almanac.proposals.exposures import Amounts
 
 CASES = (
     "likely",

@@ -137,8 +137,11 @@ def limits_of(
 
     rule = partial(named_rule, measures, grid)
     rules: dict[tuple[str, Side], Rule] = {}
-    for name, limit in _of_committee(committee, measures).items():
-        if (side := _side(name, limit)) and name not in settings.limits:
+    for name, limit in in_force(committee, measures.rules.limits).items():
+        if "." in name:
+            found = _of_a_scenario(name, limit, measures, grid)
+            rules[name, found.side] = found
+        elif (side := _side(name, limit)) and name not in settings.limits:
             levels = [level for level in (limit.amber, limit.red) if level is not None]
             found = rule(name, side, levels[0], levels[-1])
             found = found if name in committee else replace(found, source="default")
@@ -161,11 +164,16 @@ def limits_of(
     return [each for each in rules.values() if each.defined.any()]
 
 
-def unseen(committee: Mapping[str, Limit]) -> list[str]:
+def unseen(own: Mapping[str, Limit]) -> list[str]:
     """The bank's limits on its risks that the plan cannot work out."""
     risks = ("survival_days", "breaking_run_pct", "breaking_shock_bp", "earnings_at_risk")
-    others = ("cumulative_gap_30d_pct", "rbi_breaches", "market_value", "eve", "net_income")
-    own = in_force(dict(committee))
+    risks_too = (
+        "cumulative_gap_30d_pct",
+        "rbi_breaches",
+        "ncua_nev_ratio_pct",
+        "ncua_nev_loss_pct",
+    )
+    others = (*risks_too, "market_value", "eve", "net_income")
     seen = [name for name in own if name in (*_MINIMA, *_MAXIMA) and not _side(name, own[name])]
     return [*seen, *(name for name in own if name in (*risks, *others))]
 
@@ -189,11 +197,19 @@ def _alone(amount: str) -> Formula:
     return lambda read: Measure([read(amount)])
 
 
-def _of_committee(committee: Mapping[str, Limit], measures: Measures) -> dict[str, Limit]:
-    limits, most_pct = in_force(dict(committee)), measures.rules.nii_limit_pct
-    if most_pct and "worst_nii_loss_pct" not in committee:
-        limits["worst_nii_loss_pct"] = Limit(red=most_pct, kind="maximum")
-    return limits
+def _of_a_scenario(name: str, limit: Limit, measures: Measures, grid: Grid) -> Rule:
+    """A cell of the policy grid. A ramp has the value of its full shock."""
+    scenario, _, figure = name.rpartition(".")
+    formula: Formula
+    if figure.startswith("nii"):
+        formula, cells = measures.worst_nii_change_pct, grid.of(f"worst_{figure}")[1]
+    else:
+        formula, scenario = measures.formula(figure), measures.rules.ramps.get(scenario, scenario)
+        cells = grid.cells(None, slice(None) if "loss" in figure else slice(0, 1))
+    cells = cells & grid.cells([scenario])
+    levels = [level for level in (limit.amber, limit.red) if level is not None]
+    side: Side = "min" if limit.kind == "minimum" else "max"
+    return Rule(name, formula, side, levels[0], levels[-1], "pct", cells, cells)
 
 
 def _side(name: str, limit: Limit) -> Side | None:

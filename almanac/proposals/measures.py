@@ -74,7 +74,11 @@ class Measures:
         return Measure([-read("market_change")])
 
     def market_value_ratio_pct(self, read: Read) -> Measure:
-        return Measure([100 * read("market_value")], [read("market_assets")])
+        value = read("market_value") + read("market_change")
+        return Measure([100 * value], [read("market_assets")])
+
+    def market_value_loss_pct(self, read: Read) -> Measure:
+        return Measure([-100 * read("market_change")], [read("market_value")])
 
     def convexity_gap(self, read: Read) -> Measure:
         return Measure([1e8 * read("dv01_change")], [read("asset_value")])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats, added
 from almanac.cashflows.context import BASE, CONTRACTUAL
 from almanac.cashflows.outlook import GROUP
 from almanac.dates import days_ahead
@@ -19,7 +19,7 @@ from almanac.liquidity.bank import WEIGHTS
 from almanac.liquidity.products import KEY
 from almanac.measures import Measured
 from almanac.optimisation.ratios import ALWAYS_CURRENT, CURRENT_BY_TERM
-from almanac.proposals.exposures import Amounts, ByProduct, added
+from almanac.proposals.exposures import ByProduct
 
 RENEWED = ("loan", "deposit")
 """A going concern writes these again. Whatever else matures goes to the cash line."""

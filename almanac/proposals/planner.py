@@ -8,14 +8,15 @@ import numpy as np
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.amounts import Floats
-from almanac.book.balancing import ROUNDING_SHARE
+from almanac.amounts import Amounts, Floats, added, times
+from almanac.book.balancing import MOST_UNRECONCILED_SHARE
 from almanac.earnings.simulation import Simulation
 from almanac.funding.gaps import BookFlows, Outlook, growth_of
 from almanac.liquidity import Liquidity
 from almanac.liquidity.categories import UNCLASSIFIED
 from almanac.market.fx import converted
 from almanac.measures import Measured
+from almanac.measures.doubt import Doubt, doubts_of
 from almanac.notes import Notes
 from almanac.planning import Earnings
 from almanac.proposals.business import new_business
@@ -23,8 +24,6 @@ from almanac.proposals.capacities import Capacities
 from almanac.proposals.cases import Cases, Likely
 from almanac.proposals.columns import Columns
 from almanac.proposals.deals import Deal, deals_on_offer, unit_amounts
-from almanac.proposals.doubt import Doubt, doubts_of
-from almanac.proposals.exposures import Amounts, added, times
 from almanac.proposals.figures import Figures
 from almanac.proposals.holdings import cash_trades, sales
 from almanac.proposals.limits import CASH, Grid, Rule, capacity, collateral, limits_of
@@ -42,7 +41,6 @@ USUAL_BUFFER_PCT = 3.0
 MOST_GUESSED_PCT = 10.0
 """Above this share of assets without a category of the bank's own, its liquidity ratios say more
 of the defaults than of the bank."""
-MOST_UNRECONCILED_SHARE = 100 * ROUNDING_SHARE
 
 c = pl.col
 

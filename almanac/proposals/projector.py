@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats, added
 from almanac.book import Book
 from almanac.cashflows.context import ValuationContext
 from almanac.earnings.costs import Costs
 from almanac.earnings.lines import month_ends
 from almanac.earnings.scenarios import scenario_paths
-from almanac.earnings.simulation import Key, Simulation
+from almanac.earnings.simulation import Key
 from almanac.earnings.statement import Accounts, Statement, closed
 from almanac.liquidity import Liquidity
 from almanac.market.paths import SHORT_RATE
@@ -21,7 +21,7 @@ from almanac.measures import Measured
 from almanac.measures.projection import project
 from almanac.proposals import months as monthly
 from almanac.proposals.deals import bullet_weights
-from almanac.proposals.exposures import Amounts, added, exposures
+from almanac.proposals.exposures import exposures
 from almanac.proposals.trades import Trade, as_frame, new_contract, with_aliases
 from almanac.proposals.unrealised import unrealised
 from almanac.settings.optimisation import OptimisationSettings
@@ -73,7 +73,7 @@ class Projector:
         own = {t.alias: t.loss_pct or losses_pct.get(t.product, 0.0) for t in trades}
         costs = replace(self.costs, losses_pct={**losses_pct, **own})
         liquidity = known if measured is known.measured else replace(known, measured=measured)
-        static = Simulation(measured.run_off(self.months), measured.context, measured.book.fx)
+        static = measured.static(self.months)
         within_months = self.settings.current_within_months
         growing = monthly.balances(liquidity, static, costs, within_months, self.going_concern)
         levels = [

@@ -9,12 +9,11 @@ import numpy as np
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.amounts import Floats
+from almanac.amounts import Amounts, Floats, added, times
 from almanac.book import Book
 from almanac.book.balancing import leverage_ratio_pct
 from almanac.cashflows.context import CONTRACTUAL
 from almanac.measures import Measured
-from almanac.proposals.exposures import Amounts, added, times
 from almanac.proposals.figures import CASES, Read, stacked
 from almanac.proposals.limits import named_rule
 from almanac.proposals.measures import total_return

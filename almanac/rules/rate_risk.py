@@ -1,19 +1,23 @@
 """A supervisor's rules on interest-rate risk: the size and shape of shocks, and caps."""
 
 from datetime import date
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from almanac.market.shocks import Floor, Shock
 from almanac.rules.buckets import Scheme
 from almanac.settings.base import Strict
+from almanac.settings.limits import BASEL_LIMITS, Limit
 from almanac.settings.rate_risk import Size
 
 __all__ = ["Rules", "Sizes"]
 
 Sizes = tuple[Size, Size, Size]
 """A currency's parallel, short and long shock sizes in basis points."""
+Section = Literal["basel_tests", "irrbb1", "deposit_slotting", "ncua_test"]
+"""The parts of the report that only some supervisors ask for."""
+RAMP_MONTHS = 12
 
 
 class Shape(Strict):
@@ -24,6 +28,7 @@ class Shape(Strict):
     long: float = 0.0
     prepayment_multiplier: float = Field(ge=0)
     redemption_multiplier: float = Field(ge=0)
+    core_multiplier: float = Field(1.0, ge=0, le=2)
 
 
 class Caps(Strict):
@@ -31,6 +36,13 @@ class Caps(Strict):
 
     core_share_pct: float = Field(ge=0, le=100)
     average_life_years: float = Field(gt=0, le=30)
+
+
+class Slotting(Strict):
+    """A core of deposits that the supervisor prescribes. It runs off in equal monthly parts."""
+
+    core_share_pct: float = Field(ge=0, le=100)
+    months: int = Field(ge=1, le=360)
 
 
 class Rules(Strict):
@@ -50,6 +62,17 @@ class Rules(Strict):
     deposit_caps: dict[str, Caps]
     buckets: Scheme
     midpoints_years: tuple[float, ...]
+    deposit_slotting: dict[str, Slotting] = {}
+    """By category. It takes the place of the bank's own behaviour, and of the caps."""
+    steps_bp: tuple[Size, ...] = ()
+    """Further parallel shocks, each up and down, at once and as a ramp. They stop at 0%."""
+    base: Literal["forward", "unchanged"] = "forward"
+    """The base case of earnings, unless the bank sets one."""
+    limits: dict[str, Limit] = BASEL_LIMITS
+    """Those that hold unless the bank changes them."""
+    labels: dict[str, str] = {}
+    """The supervisor's own words for headlines, by name."""
+    sections: tuple[Section, ...] = ("basel_tests", "irrbb1")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -70,10 +93,30 @@ class Rules(Strict):
                 decay_years=self.decay_years,
                 prepayment_multiplier=shape.prepayment_multiplier,
                 redemption_multiplier=shape.redemption_multiplier,
+                core_multiplier=shape.core_multiplier,
                 floor=self.floor,
             )
             for name, shape in self.shapes.items()
         }
+
+    @property
+    def steps(self) -> dict[str, float]:
+        """`down_400` to `up_400`, with their shifts."""
+        shifts = sorted({sign * step for step in self.steps_bp for sign in (-1, 1)})
+        return {f"{'up' if bp > 0 else 'down'}_{abs(bp):g}": bp for bp in shifts}
+
+    def step_shocks(self, sizes: Sizes) -> dict[str, Shock]:
+        floored = {"floor": Floor(start_bp=0, yearly_rise_bp=0)}
+        return {
+            name: self.parallel(shift_bp, sizes).model_copy(update=floored)
+            for name, shift_bp in self.steps.items()
+        }
+
+    @property
+    def ramps(self) -> dict[str, str]:
+        """The shock that each ramp reaches in a year."""
+        usual = {"ramp_up": "parallel_up", "ramp_down": "parallel_down"}
+        return {f"ramp_{name}": name for name in self.steps} or usual
 
     def parallel(self, shift_bp: float, sizes: Sizes) -> Shock:
         """Any parallel shift, unfloored. Behaviour moves smoothly with it, up to the full size."""

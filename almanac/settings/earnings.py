@@ -39,8 +39,8 @@ class EarningsSettings(Strict):
 
     horizon_months: int = Field(36, ge=12, le=60)
     """How far it runs."""
-    base: Literal["forward", "unchanged"] = "forward"
-    """The base case: rates follow the `forward` curve, or today's curve stays `unchanged`."""
+    base: Literal["forward", "unchanged"] | None = None
+    """Rates follow the `forward` curve, or today's stays `unchanged`. Default: the rule set's."""
     plans: dict[str, Plan] = {}
     """Your own plans by name, beside `static`."""
     tax_pct: float | None = Field(None, ge=0, le=100)

@@ -1,16 +1,18 @@
 """The committee's limits."""
 
 import difflib
+from collections.abc import Mapping
 from math import isclose
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from almanac.settings.base import Strict
 
 Kind = Literal["minimum", "maximum", "absolute"]
-BREACH, AMBER, NOT_MEASURED, WITHIN, NOT_APPLICABLE = STATUSES = (
+BREACH, INDICATIVE, AMBER, NOT_MEASURED, WITHIN, NOT_APPLICABLE = STATUSES = (
     "breach",
+    "indicative",
     "amber",
     "not measured",
     "within",
@@ -42,6 +44,8 @@ HEADLINES: dict[str, Kind] = {
     "market_value": "minimum",
     "market_value_ratio_pct": "minimum",
     "worst_market_value_change": "absolute",
+    "ncua_nev_ratio_pct": "minimum",
+    "ncua_nev_loss_pct": "maximum",
     "eve": "minimum",
     "worst_eve_change": "absolute",
     "worst_eve_loss_pct": "maximum",
@@ -82,7 +86,7 @@ HEADLINES: dict[str, Kind] = {
 }
 """Every headline of a nightly run, and the kind of limit that usually goes with it."""
 
-DEFAULTS = {
+BASEL_LIMITS = {
     "worst_eve_loss_pct": Limit(amber=12, red=15),
     "lcr_pct": Limit(amber=110, red=100),
     "nsfr_pct": Limit(amber=105, red=100),
@@ -99,15 +103,29 @@ def is_beyond(value: float, level: float | None, kind: Kind | None) -> bool:
     return value < level if kind == "minimum" else value > level
 
 
-def in_force(limits: dict[str, Limit]) -> dict[str, Limit]:
-    """The bank's limits and the defaults that they leave standing, each with its kind."""
-    merged = DEFAULTS | limits
-    return {name: _completed(name, limit) for name, limit in merged.items() if limit.enabled}
+def in_force(
+    limits: Mapping[str, Limit], defaults: Mapping[str, Limit] = BASEL_LIMITS
+) -> dict[str, Limit]:
+    """The bank's limits and the rule set's that they leave standing, each with its kind.
+
+    A Basel limit that the bank names has Basel's levels, whatever the rule set.
+    """
+    levels = {**BASEL_LIMITS, **defaults}
+    return {
+        name: _completed(limit, usual_kind(name), levels.get(name, Limit()))
+        for name, limit in {**defaults, **limits}.items()
+        if limit.enabled
+    }
 
 
-def _completed(name: str, limit: Limit) -> Limit:
-    kind = limit.kind or HEADLINES[name]
-    default = DEFAULTS.get(name, Limit()) if kind == HEADLINES[name] else Limit()
+def usual_kind(name: str) -> Kind:
+    """Of a headline, or of a figure of the policy grid such as `up_200.nii_year_1_loss_pct`."""
+    return HEADLINES.get(name.rpartition(".")[2], "maximum")
+
+
+def _completed(limit: Limit, usual: Kind, default: Limit) -> Limit:
+    kind = limit.kind or usual
+    default = default if kind == usual else Limit()
     red = default.red if limit.red is None else limit.red
     amber = limit.amber
     if amber is None and default.amber is not None and not is_beyond(default.amber, red, kind):
@@ -120,6 +138,10 @@ def _checked(limits: dict[str, Limit]) -> dict[str, Limit]:
         close = difflib.get_close_matches(name, HEADLINES, n=1, cutoff=0.5)
         remedy = f'Did you mean "{close[0]}"?' if close else f"Use one of {', '.join(HEADLINES)}."
         raise ValueError(f'No headline is named "{name}". {remedy}')
+    return _with_sound_levels(limits)
+
+
+def _with_sound_levels(limits: dict[str, Limit]) -> dict[str, Limit]:
     for name, limit in in_force(limits).items():
         levels = [level for level in (limit.amber, limit.red) if level is not None]
         if not levels:
@@ -135,3 +157,43 @@ def _checked(limits: dict[str, Limit]) -> dict[str, Limit]:
 
 
 Limits = Annotated[dict[str, Limit], AfterValidator(_checked)]
+_Level = Annotated[
+    Limit | None,
+    BeforeValidator(lambda given: {"red": given} if isinstance(given, int | float) else given),
+]
+
+
+class ScenarioLimits(Strict):
+    """The board's limits in one scenario. Each is a red level, or `amber` and `red`."""
+
+    nii_year_1_loss_pct: _Level = None
+    """The most that net interest income may fall in year one, in percent of the base case."""
+    nii_year_2_loss_pct: _Level = None
+    """The same in year two."""
+    market_value_loss_pct: _Level = None
+    """The most that the market value of equity may fall, in percent of today's."""
+    market_value_ratio_pct: _Level = None
+    """The least that it may be, in percent of the market value of assets."""
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        for name, limit in _with_sound_levels(self.by_figure).items():
+            if "loss" in name and min(limit.amber or 0, limit.red or 0) < 0:
+                raise ValueError(f"{name} is the largest loss allowed. Write it without a sign.")
+            if limit.kind not in (None, usual_kind(name)):
+                raise ValueError(f"{name} is always a {usual_kind(name)}. Remove its kind.")
+        return self
+
+    @property
+    def by_figure(self) -> dict[str, Limit]:
+        return {name: limit for name, limit in self if limit}
+
+
+def with_scenarios(
+    limits: Mapping[str, Limit], by_scenario: Mapping[str, ScenarioLimits]
+) -> dict[str, Limit]:
+    """All of a bank's own limits, by name."""
+    own = {
+        f"{s}.{name}": x for s, each in by_scenario.items() for name, x in each.by_figure.items()
+    }
+    return {**limits, **own}

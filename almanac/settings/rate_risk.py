@@ -123,7 +123,7 @@ class Scenario(Strict):
 
 class RateRiskSettings(Strict):
     rules: str = "basel"
-    """The rule set: basel, eu, or one in `rules_file`. The run's date picks its edition."""
+    """basel, swiss, eu, eu_simplified, us, ncua, or one in `rules_file`. A filing picks its own."""
     rules_file: Path | None = None
     """Your own rule sets, laid out as the built-in rate_risk_rules.yaml."""
     shock_sizes_bp: dict[Currency, tuple[Size, Size, Size]] = {}
@@ -174,3 +174,9 @@ class RateRiskSettings(Strict):
     @classmethod
     def _in_order(cls, tenors: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(tenors)))
+
+    def for_filing(self, form: str | None) -> "RateRiskSettings":
+        """With the rules of a call report's supervisor, where none are set."""
+        if form is None or "rules" in self.model_fields_set:
+            return self
+        return self.model_copy(update={"rules": "ncua" if form == "ncua" else "us"})

@@ -47,15 +47,19 @@ def run(
         expect_fresh=fail_on_stale,
         institution=institution,
     )
-    from tasks.report.limits import breaches
+    from tasks.report.limits import describe, fails
     from tasks.runtime.trouble import stale_feeds
     from tasks.store.browse import headline_sheet
 
     table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
     common.print_table(table, format, f"{results.bank}, as of {results.as_of}")
-    breached = breaches(results.read("limits"))
-    for sentence in breached:
-        common.say(f"Breach: {sentence}")
+    limits = results.read("limits").to_dicts()
+    breached = list(filter(fails, limits))
+    for row in limits:
+        if row["status"] == "indicative" or row in breached:
+            common.say(
+                f"{'In doubt' if row['status'] == 'indicative' else 'Breach'}: {describe(row)}"
+            )
     common.print_notes(results, format)
     if breached and fail_on_breach:
         raise typer.Exit(LIMIT_BREACHED)

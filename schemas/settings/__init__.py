@@ -7,7 +7,7 @@ from almanac.settings.book import BookSettings
 from almanac.settings.earnings import EarningsSettings
 from almanac.settings.funding import FundingSettings
 from almanac.settings.ledger import LedgerSettings
-from almanac.settings.limits import Limits
+from almanac.settings.limits import Limit, Limits, ScenarioLimits, with_scenarios
 from almanac.settings.liquidity import DepositSettings, LiquiditySettings, StressSettings
 from almanac.settings.optimisation import Method, OptimisationSettings
 from almanac.settings.products import Product, product_terms
@@ -33,6 +33,8 @@ class Settings(Strict):
     """Terms by product name."""
     limits: Limits = Field(default_factory=dict)
     """Amber and red levels by headline name."""
+    scenario_limits: dict[str, ScenarioLimits] = Field(default_factory=dict)
+    """The limits of the policy grid, by scenario."""
     ingest: IngestSettings = IngestSettings()
     ledger: LedgerSettings = LedgerSettings()
     book: BookSettings = BookSettings()
@@ -46,6 +48,10 @@ class Settings(Strict):
     funding: FundingSettings = FundingSettings()
     oprisk: OpriskSettings = OpriskSettings()
     operations: OperationsSettings = OperationsSettings()
+
+    @property
+    def own_limits(self) -> dict[str, Limit]:
+        return with_scenarios(self.limits, self.scenario_limits)
 
     def product(self, name: str) -> Product:
         return product_terms(self.products, name)

@@ -4,6 +4,7 @@ from datetime import date
 
 import pandera.polars as pa
 
+from almanac.settings.limits import STATUSES
 from schemas.tables.base import Table
 
 
@@ -13,6 +14,9 @@ class Headlines(Table, key="name"):
     value: float = pa.Field(nullable=True)
     unit: str
     stage: str
+    indicative: bool
+    low: float = pa.Field(nullable=True)
+    high: float = pa.Field(nullable=True)
 
 
 class Assumptions(Table, key="name value reason setting"):
@@ -38,7 +42,10 @@ class Stages(Table, key="stage"):
 
 
 class LimitsTable(Table, key="name", names="limits"):
-    """Each headline that has a limit, in that headline's unit."""
+    """Each figure that has a limit, in that figure's unit.
+
+    Where defaults could decide it, `status` is `indicative`. `likely_status` takes them as right.
+    """
 
     name: str
     label: str
@@ -47,8 +54,12 @@ class LimitsTable(Table, key="name", names="limits"):
     kind: str = pa.Field(isin=["minimum", "maximum", "absolute"])
     amber: float = pa.Field(nullable=True)
     red: float = pa.Field(nullable=True)
-    status: str = pa.Field(isin=["breach", "amber", "not measured", "within", "not applicable"])
+    status: str = pa.Field(isin=STATUSES)
     source: str = pa.Field(isin=["setting", "default"])
+    likely_status: str = pa.Field(isin=STATUSES)
+    low: float = pa.Field(nullable=True)
+    high: float = pa.Field(nullable=True)
+    rests_on: str
 
 
 class Changes(Table, key="measure item"):

@@ -16,15 +16,22 @@ class Item:
     title: str
     stage: str | None
     """The stage whose tables it shows. None for those that every run has."""
+    for_board: bool = False
+    """The board's part is at most six printed pages, in plain words. The rest is detail."""
 
 
 AGENDA = (
-    Item("what_if", "What if", "what_if"),
-    Item("changes", "Why it moved", "changes"),
+    Item("what_if", "What if", "what_if", True),
+    Item("policy", "Rate risk against policy", "policy", True),
+    Item("changes", "Why it moved", "changes", True),
+    Item("sensitivities", "Which assumptions matter", "sensitivities", True),
+    Item("in_force", "Assumptions in force", "limits", True),
+    Item("limits", "All limits", "limits"),
     Item("balance_sheet", "Balance sheet", "book"),
     Item("liquidity_gap", "Liquidity gap", "rate_risk"),
     Item("liquidity_ratios", "Liquidity ratios and survival", "liquidity"),
     Item("rate_risk", "Interest-rate risk", "rate_risk"),
+    Item("supervisory", "Supervisory tables", "policy"),
     Item("earnings", "Earnings", "earnings"),
     Item("backtest", "Backtest", "backtest"),
     Item("peers", "Among its peers", "peers"),
@@ -70,5 +77,6 @@ def stage_title(stage: str) -> str:
         "liquidity": "Liquidity ratios"
     }
     titles |= {"history": "Flow history", "deposits": "Deposit behaviour"}
-    titles |= {"transfer_prices": "Transfer prices"}
+    titles |= {"transfer_prices": "Transfer prices", "policy": "Policy grid", "limits": "Limits"}
+    titles |= {"sensitivities": "Sensitivities"}
     return titles.get(stage, stage)

@@ -6,20 +6,27 @@ from typing import Any
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.settings.limits import AMBER, BREACH, NOT_MEASURED
+from almanac.settings.limits import AMBER, BREACH, INDICATIVE, NOT_MEASURED
 
 
 def breaches(limits: pl.DataFrame) -> list[str]:
-    """A sentence for each red limit passed, and each of the bank's own that went unchecked."""
-    unchecked = (pl.col("status") == NOT_MEASURED) & (pl.col("source") == "setting")
-    rows = limits.filter((pl.col("status") == BREACH) | unchecked)
-    return [describe(row) for row in rows.iter_rows(named=True)]
+    """A sentence for each limit that fails a run."""
+    return [describe(row) for row in limits.iter_rows(named=True) if fails(row)]
+
+
+def fails(row: Mapping[str, Any]) -> bool:
+    """A breach does. So does a limit of the bank's own that is unchecked, or likely passed."""
+    likely = row.get("likely_status", row["status"])  # Earlier releases had no such column.
+    is_own = row["source"] == "setting"
+    return row["status"] == BREACH or (is_own and likely in (BREACH, NOT_MEASURED))
 
 
 def describe(row: Mapping[str, Any], currency: str | None = None) -> str:
-    """A limit that is breached, at amber or not measured, in a sentence."""
+    """A limit that is breached, in doubt, at amber or not measured, in a sentence."""
     if row["status"] == NOT_MEASURED:
         return f"{row['label']}: not measured, so its limit is unchecked."
+    if row["status"] == INDICATIVE:
+        return _in_doubt(row, currency)
     colour = "red" if row["status"] == BREACH else "amber"
     side = {"minimum": "below", "maximum": "above", "absolute": "beyond"}[row["kind"]]
     level = fmt.quantity(row[colour], row["unit"], currency)
@@ -36,3 +43,17 @@ def value_text(row: Mapping[str, Any], currency: str | None) -> str:
     if passed is not None and text == fmt.quantity(passed, row["unit"], currency):
         return f"just {'under' if row['value'] < passed else 'over'} {text}"
     return text
+
+
+def span_text(row: Mapping[str, Any], currency: str | None) -> str:
+    """How far the defaults could move a headline or a limit's figure. Empty if not visibly."""
+    return fmt.span(row.get("low"), row.get("high"), row["unit"], currency)
+
+
+def _in_doubt(row: Mapping[str, Any], currency: str | None) -> str:
+    value, level = (fmt.quantity(row[name], row["unit"], currency) for name in ("value", "red"))
+    side = "past" if row["likely_status"] == BREACH else "within"
+    why = f"it rests on {fmt.listing(map(fmt.small, row['rests_on'].split('; ')))}"
+    if span := span_text(row, currency):
+        why = f"the defaults allow {span}"
+    return f"{row['label']}: {value} is {side} the limit of {level}, but only indicative: {why}."

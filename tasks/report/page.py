@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -12,6 +13,7 @@ from almanac import formatting as fmt
 from schemas.charts import Figure
 from schemas.sections import Block
 from tasks.report import agenda, draw
+from tasks.report.rules import bank_name, scenario_names
 from tasks.report.summary import summarise
 from tasks.report.tables import Table, lay_out
 from tasks.store.results import NIGHTLY, Results
@@ -33,12 +35,14 @@ class _Chapter:
     title: str
     articles: list[_Article]
     missing: str
+    for_board: bool
     broken: bool = False
 
 
 def write_page(results: Results, path: Path) -> Path:
     """Writes the page, and each of its charts under `charts/` beside it."""
     chapters = [_chapter(item, results) for item in agenda.items_of(results)]
+    chapters = [one for one in chapters if one.articles or one.missing]
     summary = summarise(
         results,
         blocks={one.key: [article.block for article in one.articles] for one in chapters},
@@ -54,6 +58,7 @@ def write_page(results: Results, path: Path) -> Path:
     templates.filters["unbroken"] = _unbroken
     page = templates.get_template("report.html").render(
         results=results,
+        bank=bank_name(results),
         subject=_subject(results, chapters),
         as_of=fmt.day(results.as_of),
         summary=summary,
@@ -86,9 +91,11 @@ def _chapter(item: agenda.Item, results: Results) -> _Chapter:
         logger.warning("The report's section %s could not be built: %r", item.key, error)
         logger.debug("Its traceback", exc_info=True)
         reason = f"This section could not be built ({type(error).__name__})."
-        return _Chapter(item.key, item.title, [], f"{reason} The Excel pack has its figures.", True)
+        reason += " The Excel pack has its figures."
+        return _Chapter(item.key, item.title, [], reason, item.for_board, broken=True)
     is_nowcast = item.key == "forecasts" and "nowcasts" in results.table_names
-    return _Chapter(item.key, "Nowcast" if is_nowcast else item.title, articles, missing)
+    title = "Nowcast" if is_nowcast else item.title
+    return _Chapter(item.key, title, articles, missing, item.for_board)
 
 
 def _article(block: Block, key: str, results: Results) -> _Article:
@@ -96,7 +103,16 @@ def _article(block: Block, key: str, results: Results) -> _Article:
     charts = [(one.title, _picture(one, folder)) for one in block.charts if not draw.is_empty(one)]
     if block.table is None or block.table.is_empty():
         return _Article(block, charts, None)
-    return _Article(block, charts, lay_out(block.table, block.units, results.currency))
+    table = _with_sizes(block.table, results)
+    return _Article(block, charts, lay_out(table, block.units, results.currency))
+
+
+def _with_sizes(table: pl.DataFrame, results: Results) -> pl.DataFrame:
+    """Wherever a table names a scenario of rates, it gives its size."""
+    columns = [name for name in ("scenario", "loss_under") if name in table.columns]
+    return (
+        table.with_columns(pl.col(columns).replace(scenario_names(results))) if columns else table
+    )
 
 
 def _picture(figure: Figure, folder: Path) -> Markup:

@@ -7,17 +7,19 @@ from typing import Any
 import polars as pl
 
 from almanac import formatting as fmt
-from almanac.settings.limits import AMBER, BREACH, NOT_MEASURED, STATUSES, WITHIN
+from almanac.settings.limits import AMBER, BREACH, INDICATIVE, NOT_MEASURED, STATUSES, WITHIN
 from schemas.sections import Block, Point
 from tasks.report import agenda, limits
 from tasks.report.cautions import cautions, proviso
 from tasks.report.comparison import compared_run, movement, since
+from tasks.report.sections.sensitivities import next_to_set
 from tasks.report.tables import Cell, Table, tone
 from tasks.store.results import Results
 
 _TILES = ("total_assets", "total_deposits", "capital", "nii", "market_value", "duration_gap_years")
 _MOST_TILES = 6
 _MOST_POINTS = 3
+_MOST_LIMITS = 8
 _SIGNS = {"minimum": "<\u00a0", "maximum": ">\u00a0", "absolute": ">\u00a0±"}
 
 
@@ -26,6 +28,8 @@ class Tile:
     label: str
     value: str
     change: str
+    doubt: str
+    """How far the defaults could move it."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Summary:
     changes: list[Point]
     actions: list[Point]
     cautions: list[Point]
+    to_set: list[Point]
 
 
 def summarise(
@@ -53,12 +58,14 @@ def summarise(
         changes=_changes(results, blocks),
         actions=_actions(rows, blocks),
         cautions=cautions(results, broken),
+        to_set=next_to_set(results),
     )
 
 
 def _verdict(rows: list[dict[str, Any]], results: Results) -> Point:
     counts = {status: sum(row["status"] == status for row in rows) for status in STATUSES}
-    words = {BREACH: "breached", AMBER: "at amber", NOT_MEASURED: "not measured"}
+    words = {BREACH: "breached", INDICATIVE: "in doubt", AMBER: "at amber"}
+    words[NOT_MEASURED] = "not measured"
     parts = [f"{fmt.plural(counts[s], 'limit')} {word}" for s, word in words.items() if counts[s]]
     if not rows:
         return Point("Set them under limits in almanac.yaml.", "", "No limits are set", "unknown")
@@ -85,6 +92,7 @@ def _tiles(results: Results) -> list[Tile]:
             row["label"],
             fmt.quantity(row["value"], row["unit"], results.currency),
             movement(row, earlier, results.currency),
+            limits.span_text(row, results.currency),
         )
         for row in rows[:_MOST_TILES]
     ]
@@ -95,6 +103,8 @@ def _limits(rows: list[dict[str, Any]], currency: str) -> Table:
         text = _SIGNS[row["kind"]] + fmt.quantity(row[colour], row["unit"], currency)
         return Cell("" if row[colour] is None else text, "number")
 
+    on_grid = [row for row in rows if "." in row["name"] and row["status"] == WITHIN]
+    shown = [row for row in rows if row not in on_grid][:_MOST_LIMITS]
     cells = [
         [
             Cell(row["label"] + (" *" if row["source"] == "default" else ""), "name"),
@@ -103,12 +113,17 @@ def _limits(rows: list[dict[str, Any]], currency: str) -> Table:
             level(row, "red"),
             Cell(row["status"].capitalize(), tone=tone(row["status"]) or "unknown"),
         ]
-        for row in rows
+        for row in shown
     ]
     numbers = [Cell(heading, "number") for heading in ("Now", "Amber", "Red")]
-    defaults = any(row["source"] == "default" for row in rows)
-    caption = "* A default: red is the Basel level, and the bank has set none of its own."
-    return Table([Cell("Measure"), *numbers, Cell("Status")], cells, set(), caption * defaults)
+    left = len(rows) - len(shown) - len(on_grid)
+    notes = [
+        "* The rule set's level, since none is set." * any(r["source"] == "default" for r in shown),
+        f"{fmt.plural(len(on_grid), 'more limit')} by scenario: within." * bool(on_grid),
+        f"The detail lists {left} more." * bool(left),
+    ]
+    caption = " ".join(filter(None, notes))
+    return Table([Cell("Measure"), *numbers, Cell("Status")], cells, set(), caption)
 
 
 def _changes(results: Results, blocks: Mapping[str, Sequence[Block]]) -> list[Point]:
@@ -118,7 +133,7 @@ def _changes(results: Results, blocks: Mapping[str, Sequence[Block]]) -> list[Po
     earlier = compared_run(results)
     points = [Point(block.sentence, "what_if") for block in blocks.get("what_if", ())[:1]]
     points += _new_statuses(results, earlier) if earlier else [Point(stage["message"])]
-    points += [Point(block.sentence, "changes") for block in blocks["changes"]]
+    points += [Point(block.sentence, "changes") for block in blocks.get("changes", ())]
     replaced = results.manifest["supersedes"]
     if replaced and not results.manifest["reused_from"] and earlier and earlier.run_id != replaced:
         points.append(Point(f"This run replaces {replaced}, an earlier run of the same date."))
@@ -136,6 +151,8 @@ def _new_statuses(results: Results, earlier: Results) -> list[Point]:
         f"{row['label']} has gone from {row['status_right']} to {row['status']}"
         for row in moved.to_dicts()
     ]
+    if len(moves) > _MOST_POINTS:
+        moves[_MOST_POINTS - 1 :] = [f"{len(moves) - _MOST_POINTS + 1} more limits have moved"]
     return [Point(f"{since(results)}: {'; '.join(moves)}.")] if moves else []
 
 
@@ -145,6 +162,8 @@ def _actions(rows: list[dict[str, Any]], blocks: Mapping[str, Sequence[Block]]) 
     statuses = {row["status"] for row in rows}
     if BREACH in statuses and not any(point.section == "proposals" for point in points):
         points.insert(0, Point("Decide how to get back within limits: this run proposes no way."))
+    if INDICATIVE in statuses:
+        points.append(Point("Before acting on a limit in doubt, set the assumptions named below."))
     if NOT_MEASURED in statuses:
         points.append(Point("Supply what the unmeasured limits need, and run again."))
     if rows and not points:

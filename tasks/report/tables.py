@@ -14,12 +14,14 @@ from tasks.store.results import Results
 
 MOST_ROWS = 200
 _AS_TYPED = {"file", "setting", "sha256", "value", "column"}
+_STATUSES = {"status", "severity", "Limit", "Least allowed"}
 _NAMES = {"product", "line", "item"}
 _PROSE_CHARACTERS = 28
 _PHONE_CHARACTERS = 57
 _TONES = {
     "within": "good",
     "amber": "warn",
+    "indicative": "unknown",
     "warning": "warn",
     "breach": "bad",
     "failed": "bad",
@@ -100,9 +102,8 @@ def lay_out(frame: pl.DataFrame, given: Mapping[str, Unit], currency: str | None
             text = fmt.quantity(value, row["unit"], currency if own in {None, "total"} else own)
         else:
             text = _text(name, value, scale, units.get(name))
-        return Cell(
-            text, styles[name], tone(text.lower()) if name in {"status", "severity"} else ""
-        )
+        status = text.rpartition(": ")[2].lower() if name.strip() in _STATUSES else ""
+        return Cell(text, styles[name], tone(status))
 
     records = list(shown.iter_rows(named=True))
     notes = [_scale_note(scale, currencies, currency)] if scaled else []
@@ -111,7 +112,7 @@ def lay_out(frame: pl.DataFrame, given: Mapping[str, Unit], currency: str | None
             f"The first {MOST_ROWS} of {frame.height:,} rows; the Excel pack has them all."
         )
     return Table(
-        headings=[Cell(fmt.label(name), style) for name, style in styles.items()],
+        headings=[Cell(fmt.label(name).strip(), style) for name, style in styles.items()],
         rows=[[cell(row, name) for name in styles] for row in records],
         totals={i for i, row in enumerate(records) if _is_total(row)},
         caption=" ".join(filter(None, notes)),

@@ -79,8 +79,8 @@ def _summary(results: Results) -> str:
         f"Almanac run `{results.run_id}`, MLflow run "
         + (f"`{results.tracked['run_id']}`" if results.tracked else "not logged yet"),
         "",
-        "| Figure | Value | Limit |",
-        "| --- | ---: | --- |",
+        "| Figure | Value | Limit | Defaults allow |",
+        "| --- | ---: | --- | --- |",
     ]
     lines += [f"| {' | '.join(map(_plain, row))} |" for row in headline_sheet(results).rows()]
     for stage, record in results.manifest["stages"].items():

@@ -45,6 +45,7 @@ TREND_DATES = 36
 _EPOCH = date(1970, 1, 1)
 _DAY_MS = 86_400_000
 _LONGEST_PARAM = 6000
+_LONGEST_TAG = 5000
 _MOST_FAILURES = 3
 _MOST_INPUTS = 50
 _VIEW = {
@@ -202,6 +203,7 @@ def _own_tags(results: Results) -> dict[str, str]:
         "code_version": results.code_version,
         "mlflow.source.name": "almanac",
         "failed_stages": ", ".join(results.failed_stages),
+        "indicative": ", ".join(trouble.indicative(results))[:_LONGEST_TAG],
         "supersedes": results.manifest["supersedes"],
         "reused_from": results.manifest["reused_from"],
     }
@@ -231,6 +233,10 @@ def _headline_metrics(results: Results) -> Iterator[Metric]:
             for name, value in run.headlines.select("name", "value").drop_nulls().iter_rows():
                 if name in keys:
                     yield Metric(keys[name], value, max(day, 0) * _DAY_MS, day)
+    for row in results.headlines.to_dicts():
+        for end in ("low", "high"):
+            if row.get(end) is not None and row["indicative"]:
+                yield Metric(f"{keys[row['name']]}_{end}", row[end], max(day, 0) * _DAY_MS, day)
 
 
 def _datasets(results: Results) -> Iterator[DatasetInput]:

@@ -11,6 +11,14 @@ def stale_feeds(results: Results) -> list[str]:
     return _warnings(results, "stale_feed")
 
 
+def indicative(results: Results) -> list[str]:
+    """The headlines and the limits that defaults could decide."""
+    names = [row["name"] for row in results.headlines.to_dicts() if row.get("indicative")]
+    limits = results.table("limits")
+    in_doubt = [] if limits is None else limits.filter(status="indicative")["name"].to_list()
+    return list(dict.fromkeys([*names, *in_doubt]))
+
+
 def alarms(results: Results) -> list[str]:
     """A sentence for each thing that someone must hear of tonight."""
     failures = [f"The {name} stage failed: {why}" for name, why in results.failed_stages.items()]

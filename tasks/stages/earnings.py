@@ -11,6 +11,7 @@ from almanac.earnings.assumptions import priced
 from almanac.earnings.deposit_rates import History
 from almanac.earnings.scenarios import with_paths
 from almanac.earnings.transfer import margins, transfer_rates
+from almanac.errors import InputError
 from almanac.formatting import Unit
 from almanac.funding.gaps import Outlook
 from almanac.market.history import curve_paths, short_rates
@@ -18,14 +19,17 @@ from almanac.market.quotes import earlier_curves
 from almanac.measures import Measured
 from almanac.notes import Notes
 from almanac.planning import Earnings
+from almanac.policy.scenarios import scenarios_of
 from almanac.queries import query
 from almanac.settings.earnings import STATIC
 from almanac.settings.limits import Limit, in_force, is_beyond
 from schemas.outcome import Headline, Outcome, Trial
 from schemas.run import Run
+from schemas.settings import Settings
 from schemas.tables import checked
 from tasks.stages.liquidity import liquidity_of
 from tasks.stages.rate_risk import SAVED_CONTEXT, without
+from tasks.stages.records import filed_by
 from tasks.store.warehouse import connect
 
 c = pl.col
@@ -42,6 +46,7 @@ def price_business(
             for name in ("recent_curves", "latest_index_rates", "index_history", "deposit_rates")
         )
         paths = query(connection, "rate_paths", currency=book.currency)
+        filing = filed_by(connection, book.as_of)
     history = History.of(short_rates(quotes, indices), indices, snapshots)
     found = priced(
         without(book, trades),
@@ -58,7 +63,28 @@ def price_business(
     )
     state = {SAVED_CONTEXT: context.model_dump_json().encode()}
     tables = checked(new_business=found.new_business, deposit_pricing=found.deposit_pricing)
+    tables |= _in_force(settings, context, book.currency, *filing)
     return context, Outcome("pricing", tables, state=state).noting(notes)
+
+
+def _in_force(
+    settings: Settings, context: ValuationContext, currency: str, form: str | None, name: str | None
+) -> dict[str, pl.DataFrame]:
+    """The rule set and the scenarios. A limit on a scenario that is not there stops the run."""
+    scenarios, rules, own = scenarios_of(context, currency), context.rules, settings.rate_risk
+    known = [each.scenario for each in scenarios]
+    for unknown in sorted(settings.scenario_limits.keys() - set(known)):
+        raise InputError(
+            f'scenario_limits names "{unknown}", and the rule set {rules.name} has no such '
+            f"scenario. Use one of {', '.join(known)}, or set rate_risk.rules."
+        )
+    chosen_by = "setting" if "rules" in own.model_fields_set else "filing" if form else "default"
+    named = own.for_filing(form).rules, rules.name, rules.source, chosen_by
+    base = "forward" if context.forward else "unchanged"
+    return checked(
+        rule_set=[(*named, base, " ".join(rules.sections), name)],
+        rate_scenarios=list(map(vars, scenarios)),
+    )
 
 
 def earnings_of(run: Run, measured: Measured, outlook: Outlook | None = None) -> Earnings:
@@ -70,7 +96,8 @@ def earnings_of(run: Run, measured: Measured, outlook: Outlook | None = None) ->
 def simulate_earnings(run: Run, measured: Measured, outlook: Outlook | None = None) -> Outcome:
     """Every plan in every scenario, and earnings at risk."""
     earnings, notes = earnings_of(run, measured, outlook), Notes()
-    _warn_of_limits(earnings.statements, run.settings.limits, notes)
+    limits = in_force(run.settings.limits, measured.context.rules.limits)
+    _warn_of_limits(earnings.statements, limits, notes)
     tables = checked(
         earnings=earnings.by_year,
         earnings_statement=earnings.statements,
@@ -91,7 +118,7 @@ def simulate_earnings(run: Run, measured: Measured, outlook: Outlook | None = No
 
 def _warn_of_limits(months: pl.DataFrame, limits: dict[str, Limit], notes: Notes) -> None:
     """A ratio that is within its limit today, and that a plan's base case takes beyond it."""
-    for name, limit in in_force(limits).items():
+    for name, limit in limits.items():
         if name not in ("leverage_ratio_pct", "lcr_pct", "nsfr_pct"):
             continue
         base = months.filter(scenario=BASE).drop_nulls(name)
@@ -138,7 +165,7 @@ def _headlines(earnings: Earnings) -> tuple[Headline, ...]:
         ("net_income", f"Net income, year 1{doubt}", first["net_income"], "amount"),
         ("return_on_equity_pct", f"Return on equity{doubt}", first["return_on_equity_pct"], "pct"),
     ]
-    return tuple(Headline(*figure) for figure in figures)
+    return tuple(Headline(*each, bool(doubt) and each[1].endswith(doubt)) for each in figures)
 
 
 def _trial(plan: str, years: pl.DataFrame) -> Trial:

@@ -44,7 +44,7 @@ def measure_liquidity(run: Run, measured: Measured) -> Outcome:
             "unclassified_pct", "Without a liquidity category", liquidity.unclassified_pct, "pct"
         ),
     ]
-    if book.currency == "INR" or "rbi_breaches" in run.settings.limits:
+    if for_rbi := book.currency == "INR" or "rbi_breaches" in run.settings.limits:
         breaches = statement.filter(status="breach").height
         headlines += [Headline("rbi_breaches", "RBI buckets beyond tolerance", breaches, "count")]
     for cash in lines.filter(product="assumed_cash", category="cash")["balance"]:
@@ -56,7 +56,7 @@ def measure_liquidity(run: Run, measured: Measured) -> Outcome:
         )
     notes.assumptions.extend(liquidity.notes.assumptions)
     notes.findings.extend(liquidity.notes.findings)
-    _note_method(settings, liquidity.rules, notes)
+    _note_method(settings, liquidity.rules, for_rbi, notes)
     tables = checked(
         liquidity_ratios=liquidity.by_currency(),
         liquidity_lines=lines,
@@ -72,7 +72,9 @@ def measure_liquidity(run: Run, measured: Measured) -> Outcome:
     return Outcome("liquidity", tables, headlines=tuple(headlines)).noting(notes)
 
 
-def _note_method(settings: LiquiditySettings, rules: LiquidityRules, notes: Notes) -> None:
+def _note_method(
+    settings: LiquiditySettings, rules: LiquidityRules, for_rbi: bool, notes: Notes
+) -> None:
     name, first = next(iter(settings.runs.items()))
     pace = f"{first.severity:.0%} of the LCR's run-off rates"
     if first.run_pct is not None:
@@ -97,7 +99,7 @@ def _note_method(settings: LiquiditySettings, rules: LiquidityRules, notes: Note
         f"{settings.other_securities_haircut_pct:g}% under market value.",
         "liquidity.runs",
     )
-    if settings.rbi_slotting == "benchmark":
+    if for_rbi and settings.rbi_slotting == "benchmark":
         shares = rules.rbi.volatile_pct
         notes.assume(
             "RBI slotting of deposits",

@@ -115,9 +115,10 @@ class Downloads:
             raise InputError(f"No filing of {as_of} gives a book. The first says: {reason}")
         past = self.filings.deposit_costs().filter(c.date <= as_of).rename({"index": "product"})
         products = settings.products if products is None else products
-        return Panel.of(
-            positions, past, peers, products, settings.rate_risk, settings.earnings, notes
-        )
+        rate_risk = settings.rate_risk.for_filing(
+            "ffiec"
+        )  # Its shocks and base are the NCUA's too.
+        return Panel.of(positions, past, peers, products, rate_risk, settings.earnings, notes)
 
     def cases(self, origin: date, quarters: int, notes: Notes) -> Cases:
         end = add_months(origin, 3 * quarters)

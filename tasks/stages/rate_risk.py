@@ -28,6 +28,7 @@ from schemas.outcome import Headline, Outcome
 from schemas.run import Run
 from schemas.tables import checked
 from schemas.workspace import Workspace
+from tasks.stages.records import filed_by
 from tasks.store.config import read_model
 from tasks.store.results import Results, published_fx
 from tasks.store.warehouse import connect
@@ -63,6 +64,7 @@ def load_context(
         index_rates = query(
             connection, "latest_index_rates", as_of=book.as_of, currency=book.currency
         )
+        settings = settings.for_filing(filed_by(connection, book.as_of)[0])
     own = own_rules(run.workspace, settings)
     context, behaviour = valuation_context(
         book,

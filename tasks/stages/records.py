@@ -62,6 +62,13 @@ def open_records(workspace: Workspace, book: Book, settings: BookSettings) -> It
         yield Records(connection, book.as_of, book.currency, settings)
 
 
+def filed_by(connection: DuckDBPyConnection, as_of: date) -> tuple[str | None, str | None]:
+    """The form and the name on the call report in force, if there is one."""
+    filed = connection.table("filings").select("as_of, form, name").order("as_of").fetchall()
+    known = [(form, name) for day, form, name in filed if day <= as_of]
+    return known[-1] if known else (None, None)
+
+
 def latest_date(workspace: Workspace) -> date:
     """The default date of a run: the latest in the transactions or positions, else the loans."""
     latest = None

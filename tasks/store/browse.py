@@ -50,14 +50,20 @@ def list_runs(runs: Sequence[Results]) -> pl.DataFrame:
 
 
 def headline_sheet(results: Results) -> pl.DataFrame:
-    """The headline figures in words, each with the status of its limit."""
+    """The headline figures in words, each with its limit's status and its range."""
     limits = results.table("limits")
     status = {} if limits is None else dict(limits.select("name", "status").iter_rows())
     rows = [
-        (label, fmt.quantity(value, unit, results.currency), status.get(name, ""))
-        for name, label, value, unit, *_ in results.headlines.iter_rows()
+        (
+            row["label"],
+            fmt.quantity(row["value"], row["unit"], results.currency),
+            status.get(row["name"], ""),
+            fmt.span(row.get("low"), row.get("high"), row["unit"], results.currency),
+        )
+        for row in results.headlines.to_dicts()
     ]
-    return pl.DataFrame(rows, dict.fromkeys(("Figure", "Value", "Limit"), pl.String), orient="row")
+    columns = dict.fromkeys(("Figure", "Value", "Limit", "Defaults allow"), pl.String)
+    return pl.DataFrame(rows, columns, orient="row")
 
 
 def _describe(run: Results) -> tuple[object, ...]:

@@ -17,7 +17,7 @@ from tasks.store.provenance import fingerprint, workspace_inputs
 from tasks.store.results import Results, current_run
 from tasks.store.verify import run_faults
 
-_ALWAYS_REDONE = ("ingest", "limits")
+_ALWAYS_REDONE = ("ingest",)
 
 logger = logging.getLogger(__name__)
 

@@ -14,6 +14,8 @@ from tasks.stages.changes import explain_changes
 from tasks.stages.earnings import price_business
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
+from tasks.stages.policy import apply_rules
+from tasks.stages.sensitivities import move_assumptions
 from tasks.store.provenance import workspace_inputs
 from tasks.store.results import nightly_runs
 from tasks.store.staging import staged
@@ -62,14 +64,20 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
         yield run, measured, [loads, balances, market, spreads, pricing, risk]
 
 
-def published(folder, files, as_of=YEAR_END, extra=(), **settings):
+def published(folder, files, as_of=YEAR_END, extra=(), sensitivities=False, **settings):
     """`extra` are outcomes of further stages."""
     with measuring(folder, files, as_of, **settings) as (run, measured, outcomes):
         outcomes += extra
         if nightly_runs(run.workspace):
             outcomes.append(explain_changes(run, measured))
         inputs = workspace_inputs(run.workspace, run.settings)
-        return publish(run, [*outcomes, check_limits(run.settings.limits, outcomes)], inputs)
+        totals, policy = apply_rules(run, measured)
+        doubts, tried = None, []
+        if sensitivities:
+            doubts, *tried = move_assumptions(run, measured, totals, outcomes[0])
+        own, rules = run.settings.own_limits, measured.context.rules
+        outcomes = check_limits(own, rules, [*outcomes, policy, *tried], totals, doubts)
+        return publish(run, outcomes, inputs)
 
 
 def text_of(results, first_screen=False):

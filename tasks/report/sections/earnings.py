@@ -6,10 +6,12 @@ from almanac import formatting as fmt
 from almanac.settings.earnings import STATIC
 from schemas.charts import Chart, Series
 from schemas.sections import Block
+from tasks.report.rules import named, rules_of, shows_basel
 from tasks.store.results import Results
 
 c = pl.col
 _DRAWN = ("base", "parallel_up", "parallel_down", "ramp_up", "ramp_down")
+_DRAWN_STEPS = ("base", "up_200", "down_200", "ramp_up_200", "ramp_down_200")
 _BASES = {"forward": "If rates follow the forward curve", "unchanged": "At unchanged rates"}
 _STATEMENT = (
     *("interest_income", "interest_expense", "nii", "other_income", "operating_cost"),
@@ -34,7 +36,7 @@ def _scenarios(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> B
         f"{fmt.amount(nii, currency)} in year {year}" for year, nii in base["year", "nii"].rows()
     )
     sentence = (
-        f"{_BASES[results.settings.earnings.base]}, today's balance sheet earns net interest "
+        f"{_BASES[rules_of(results).base]}, today's balance sheet earns net interest "
         f"income of {fmt.listing(amounts)}."
     )
     for year in base["year"]:
@@ -42,13 +44,13 @@ def _scenarios(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> B
         if worst["change"] < -0.005:
             share = "" if worst["change_pct"] is None else f" ({fmt.percent(-worst['change_pct'])})"
             sentence += (
-                f" Year {year} loses most under {fmt.words(worst['scenario'])}: "
+                f" Year {year} loses most under {named(results, worst['scenario'])}: "
                 f"{fmt.amount(-worst['change'], currency)}{share}."
             )
     table = whole.select("scenario").unique(maintain_order=True)
     for (year,), rows in whole.group_by("year", maintain_order=True):
-        named = {f"year_{year}": rows["nii"], f"year_{year}_change": rows["change"]}
-        table = table.with_columns(**named, **{f"year_{year}_change_pct": rows["change_pct"]})
+        columns = {f"year_{year}": rows["nii"], f"year_{year}_change": rows["change"]}
+        table = table.with_columns(**columns, **{f"year_{year}_change_pct": rows["change_pct"]})
     quarters = (
         months.filter(c.month > 0)
         .group_by("scenario", (c.month + 2) // 3, maintain_order=True)
@@ -56,9 +58,9 @@ def _scenarios(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> B
         .filter(months=3)
     )
     series = tuple(
-        Series(fmt.label(name), own["date"], own["nii"], "dashed" if "ramp" in name else "line")
-        for name in _DRAWN
-        for own in [quarters.filter(scenario=name)]
+        Series(label, own["date"], own["nii"], "dashed" if "ramp" in name else "line")
+        for name in (_DRAWN_STEPS if _DRAWN_STEPS[-1] in quarters["scenario"] else _DRAWN)
+        for label, own in [(fmt.capital(named(results, name)), quarters.filter(scenario=name))]
     )
     chart = Chart("nii", "Net interest income by quarter", series, currency=currency)
     return Block("Income if rates move", sentence, (chart,), table)
@@ -110,6 +112,8 @@ def _plans(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> Block
         sentences.append(f"{text}.")
     if years["indicative"][0]:
         sentences.append("Capital is indicative until costs are known.")
+    basel = ("lcr_pct", "nsfr_pct") * shows_basel(results, "lcr_pct", "nsfr_pct")
+    shown = ("plan", "year", "nii", "net_income", "assets", "leverage_ratio_pct", *basel)
     charts = tuple(
         Chart(
             name,
@@ -121,16 +125,7 @@ def _plans(results: Results, years: pl.DataFrame, months: pl.DataFrame) -> Block
             y_label="%",
         )
         for name, title in (("leverage_ratio_pct", "Tier 1 over assets"), ("lcr_pct", "LCR"))
-    )
-    shown = (
-        "plan",
-        "year",
-        "nii",
-        "net_income",
-        "assets",
-        "leverage_ratio_pct",
-        "lcr_pct",
-        "nsfr_pct",
+        if name in shown
     )
     return Block("Plans", " ".join(sentences), charts, years.filter(scenario="base").select(shown))
 

@@ -5,6 +5,8 @@ import polars as pl
 from almanac import formatting as fmt
 from schemas.charts import Chart, Series
 from schemas.sections import Block
+from tasks.report.limits import span_text
+from tasks.report.rules import shows_basel
 from tasks.report.sections.deposit_behaviour import deposit_block
 from tasks.store.results import Results
 
@@ -12,7 +14,8 @@ from tasks.store.results import Results
 def build(results: Results) -> list[Block]:
     blocks = []
     if results.table("liquidity_ratios") is not None:
-        blocks += [_ratios(results), _survival(results)]
+        blocks += [_ratios(results)] if shows_basel(results, "lcr_pct", "nsfr_pct") else []
+        blocks.append(_survival(results))
     if results.headline("rbi_breaches") is not None:
         blocks.append(_rbi(results))
     if results.table("deposit_behaviour") is not None:
@@ -31,22 +34,20 @@ def _ratios(results: Results) -> Block:
     nsfr = f"stable funding is {fmt.percent(nsfr_pct, 0)} of what is needed (NSFR)"
     if nsfr_pct is None:
         nsfr = "no asset needs stable funding, so there is no NSFR"
-    sentence, action = f"{lcr}, and {nsfr}.", ""
+    sentence = f"{lcr}, and {nsfr}."
     if unclassified_pct := results.headline("unclassified_pct"):
         share = f"{fmt.percent(unclassified_pct)} of the book"
         sentence += f" They are held down by {share} that has no category and counts at its worst."
-        if min(r for r in (lcr_pct, nsfr_pct, 100) if r is not None) < 100:
-            action = (
-                f"Give each product a liquidity category before acting on the LCR or the NSFR: "
-                f"{share} has none."
-            )
+    lcr_row = results.headlines.filter(name="lcr_pct").row(0, named=True)
+    if span := span_text(lcr_row, results.currency):
+        sentence += f" With other categories than the defaults, the LCR could be from {span}."
     lines = results.read("liquidity_lines")
     if assumed := lines.filter(product="assumed_cash")["level_1"].sum():
         sentence += (
             f" {fmt.amount(assumed, results.currency)} of the liquid assets is assumed cash, which "
             "the files do not show."
         )
-    return Block("LCR and NSFR", sentence, (_cover(results),), _by_category(lines), action=action)
+    return Block("LCR and NSFR", sentence, (_cover(results),), _by_category(lines))
 
 
 def _cover(results: Results) -> Chart:

@@ -6,6 +6,7 @@ from almanac import formatting as fmt
 from almanac.market.fx import converted
 from schemas.charts import Chart, Series
 from schemas.sections import Block
+from tasks.report.rules import named, shows_basel
 from tasks.report.sections.liquidity_gap import gap_chart
 from tasks.report.tables import whole_bank
 from tasks.store.results import Results, published_fx
@@ -14,7 +15,9 @@ _MOST_PRODUCTS = 12
 
 
 def build(results: Results) -> list[Block]:
-    blocks = [_shocks(results), _duration(results), _repricing(results)]
+    blocks = [_duration(results), _repricing(results)]
+    if shows_basel(results, "worst_eve_loss_pct", "worst_nii_loss_pct"):
+        blocks.insert(0, _shocks(results))
     if results.table("market_value") is not None:
         blocks.insert(0, _market_value(results))
     if (securities := results.table("securities_value")) is not None:
@@ -31,7 +34,7 @@ def _market_value(results: Results) -> Block:
         sentence += f", or {fmt.percent(today['ratio_pct'])} of assets"
     if worst["change"] < 0:
         sentence += (
-            f". It falls most under {fmt.words(worst['scenario'])}, "
+            f". It falls most under {named(results, worst['scenario'])}, "
             f"by {fmt.amount(-worst['change'], currency)}"
         )
     sentence += (
@@ -96,7 +99,7 @@ def _worst(changes: pl.DataFrame, subject: str, results: Results) -> str:
     if worst["tested"] >= 0:
         return f"No supervisory shock lowers {subject}."
     text = (
-        f"For {subject} the worst shock is {fmt.words(worst['scenario'])}: "
+        f"For {subject} the worst shock is {named(results, worst['scenario'])}: "
         f"a loss of {fmt.amount(-worst['tested'], results.currency)}"
     )
     if worst["loss_pct"] is not None:
@@ -125,7 +128,7 @@ def _duration(results: Results) -> Block:
             for name in ("duration_estimate", "convexity_estimate", "full_revaluation")
         )
         sentence += (
-            f" For parallel up, duration estimates a change of {first}, "
+            f" For {named(results, row['scenario'])}, duration estimates a change of {first}, "
             f"duration with convexity {second}, and full revaluation gives {full}."
         )
     keys, _ = whole_bank(results, "key_rates")

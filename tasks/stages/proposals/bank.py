@@ -38,7 +38,7 @@ def plan_bank(
     """By all four methods, or by the one given. A choice made by hand ignores earlier advice."""
     settings, usual = run.settings, run.settings.optimisation
     earnings = earnings_of(run, measured, outlook)
-    planner = Planner(earnings, settings.funding, settings.limits, outlook or Outlook())
+    planner = Planner(earnings, settings.funding, settings.own_limits, outlook or Outlook())
     choice = Choice.of(usual.method, usual.return_weight, method, return_weight)
     earlier = earlier_advice(run) if (method, return_weight, alpha) == (None,) * 3 else None
     comparable = earlier and not (earlier.outdated or planner.withheld)
@@ -78,7 +78,8 @@ def _proposals(plan: Plan) -> Outcome:
     )
     (roe,), doubt = outcome.headlines, plan.planner.earnings.costs.indicative
     label = "Planned return on equity a year, with the change in market value"
-    roe = replace(roe, label=label + " (indicative)" * bool(doubt or plan.planner.withheld))
+    in_doubt = bool(doubt or plan.planner.withheld)
+    roe = replace(roe, label=label + " (indicative)" * in_doubt, indicative=in_doubt)
     headlines = (roe, *_headlines(found["proposal_proof"].filter(method=plan.solved.recommended)))
     return replace(outcome, tables={**outcome.tables, **found}, headlines=headlines)
 

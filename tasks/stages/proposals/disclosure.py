@@ -8,6 +8,7 @@ from almanac.proposals.holdings import USUAL_SALEABLE_PCT
 from almanac.proposals.limits import unseen
 from almanac.proposals.plan import Plan
 from almanac.proposals.planner import Planner
+from almanac.settings.limits import in_force
 
 RETURN_WITHIN_PCT = 2.0
 """How far the revalued return may lie from what was promised."""
@@ -94,7 +95,7 @@ def _note_doubts(planner: Planner, notes: Notes) -> None:
             "LCR and NSFR from getting worse but does not try to repair them. "
             "Set products.<name>.liquidity_category.",
         )
-    if names := unseen(planner.committee):
+    if names := unseen(in_force(planner.committee, {})):
         notes.inform(
             "proposal_unseen_limits",
             f"The plan cannot work out {fmt.listing(names)}, and may break the limits on them. "

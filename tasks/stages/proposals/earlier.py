@@ -40,5 +40,6 @@ def earlier_advice(run: Run) -> Earlier | None:
 
 
 def _question(settings: Settings) -> tuple[object, ...]:
-    parts = settings.optimisation, settings.funding, *settings.limits.values()
-    return settings.currency, list(settings.limits), [part.model_dump() for part in parts]
+    parts = settings.optimisation, settings.funding, *settings.own_limits.values()
+    named = settings.currency, settings.rate_risk.rules, list(settings.own_limits)
+    return *named, [part.model_dump() for part in parts]

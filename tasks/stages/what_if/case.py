@@ -10,11 +10,9 @@ from almanac import formatting as fmt
 from almanac.book import Book
 from almanac.errors import InputError
 from almanac.notes import Notes
-from almanac.settings.limits import in_force
 from schemas.outcome import Outcome
 from schemas.settings import Settings
 from schemas.tables import checked
-from tasks.stages.limits import limit_status
 from tasks.stages.what_if.settings import changed_settings, differences
 from tasks.stages.what_if.trades import read_trades
 from tasks.store.provenance import code_version, workspace_inputs
@@ -52,12 +50,14 @@ def suppose(
 
 def compare(case: Case, published: Results, book: Book, outcomes: Sequence[Outcome]) -> Outcome:
     """`what_if` has every headline both ways, and `suppositions` what was changed."""
-    limits, rows = in_force(case.settings.limits), []
+    limits = next(one.tables["limits"] for one in outcomes if one.stage == "limits")
+    statuses, rows = dict(limits["name", "status"].rows()), []
     for one in (headline for outcome in outcomes for headline in outcome.headlines):
         before = published.headline(one.name)
         change = None if before is None or one.value is None else one.value - before
-        status = limit_status(limits[one.name], one) if one.name in limits else None
-        rows.append((one.name, one.label, one.unit, before, one.value, change, status))
+        rows.append(
+            (one.name, one.label, one.unit, before, one.value, change, statuses.get(one.name))
+        )
     supposed = [*differences(published.settings, case.settings), *_trades(case.trades)]
     tables = checked(what_if=rows, suppositions=supposed)
     return Outcome("what_if", tables).noting(_doubts(published, book))

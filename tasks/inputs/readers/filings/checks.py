@@ -10,6 +10,11 @@ c = pl.col
 _TOLERATED_SHARE = 0.005
 """Of assets: how far one of the form's sums may be out."""
 _LISTED = 12
+_OUT, _ZEROED = "An item may be missing", "taken as 0, so figures may be wrong"
+
+
+def says_items_are_missing(message: str) -> bool:
+    return _OUT in message or _ZEROED in message
 
 
 def keep_whole(sheet: Sheet) -> None:
@@ -61,15 +66,15 @@ def fill_missing(sheet: Sheet) -> None:
         for code in unproven.keys() & codes_in(parts):
             unproven[code] &= is_void | (gap > items.rounding)
         message = (
-            f"{total} is {{:,.0f}} {items.unit}, but its parts add up to {{:,.0f}}. An item may be "
-            "missing, or have another code in this form."
+            f"{total} is {{:,.0f}} {items.unit}, but its parts add up to {{:,.0f}}. {_OUT}, "
+            "or have another code in this form."
         )
         is_out = gap > (_TOLERATED_SHARE * sheet[items.assets]).clip(items.rounding)
         sheet.note(is_out, "warning", message, sheet[total], sheet[parts])
     if unproven:
         missing = _listed(pl.DataFrame(unproven).select(sorted(unproven)))
         message = (
-            "lacks {}, taken as 0, so figures may be wrong. Download every schedule; if the form "
+            f"lacks {{}}, {_ZEROED}. Download every schedule; if the form "
             "has other codes, give them with book.call_report_items."
         )
         sheet.note(missing != "", "warning", message, missing)

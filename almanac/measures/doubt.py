@@ -1,6 +1,6 @@
 """The assumptions that are in doubt, as triangular fuzzy numbers, and the bank at their ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from almanac.cashflows.outlook import GROUP, Group
 from almanac.earnings.on_call import pricing_key
 from almanac.errors import InputError
 from almanac.fuzzy import Triangle
-from almanac.measures import Measured
+from almanac.measures.bank import Measured
 from almanac.settings.rate_risk import Ranges
 
 LIFE, BETA, PREPAYMENT = "average_life_years", "pass_through_pct", "prepayment_scale_pct"
@@ -53,11 +53,15 @@ def context_at(
     context: ValuationContext, doubts: list[Doubt], alpha: float, end: End
 ) -> ValuationContext:
     """With every assumption at one end of its α-cut."""
+    return context_with(context, {doubt: doubt.at(alpha, end) for doubt in doubts})
+
+
+def context_with(context: ValuationContext, values: Mapping[Doubt, float]) -> ValuationContext:
     behaviour, pricing = dict(context.behaviour), dict(context.deposit_pricing)
     moved: dict[tuple[str, str], Behaviour] = {}
-    for doubt in doubts:
+    for doubt, value in values.items():
         currency, _, product, product_class, _ = doubt.group
-        usual, value = context.behaviour_of(product, currency, product_class), doubt.at(alpha, end)
+        usual = context.behaviour_of(product, currency, product_class)
         own = moved.get((product, product_class), usual)
         if doubt.assumption == LIFE:
             own = own.living(value)

@@ -1,0 +1,1 @@
+"""Which assumptions matter: each is moved across its range, and the bank measured again."""

@@ -1,0 +1,69 @@
+"""The sensitivities stage: each assumption moved across its range."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from almanac import formatting as fmt
+from almanac.errors import MissingDataError
+from almanac.measures import Measured
+from almanac.notes import Notes
+from almanac.policy.totals import Totals
+from almanac.sensitivity.bank import Sensitivities
+from almanac.sensitivity.effects import effects_of
+from almanac.sensitivity.gaps import MISSING_ITEMS, gaps_of
+from almanac.sensitivity.liquidity import liquidity_effects
+from almanac.sensitivity.rate_risk import moves_of
+from almanac.settings.limits import in_force
+from schemas.outcome import Outcome
+from schemas.run import Run
+from schemas.tables import checked
+from tasks.inputs.readers.filings.checks import says_items_are_missing
+from tasks.stages.earnings import earnings_of
+from tasks.stages.liquidity import liquidity_of
+
+_ON_BEHAVIOUR = (
+    *("net_interest_margin_pct", "earnings_at_risk", "breaking_shock_bp", "proposed_roe_pct"),
+    *("proposed_nii_change", "proposed_worst_eve_loss_pct", "peak_funding", "funding_shortfall"),
+)
+
+
+def move_assumptions(
+    run: Run, measured: Measured, totals: Totals | None, loads: Outcome
+) -> tuple[Sensitivities, Outcome]:
+    """`loads` has what was found in reading the files."""
+    if totals is None:
+        raise MissingDataError("They need the policy grid, which could not be worked out.")
+    settings, notes = run.settings, Notes()
+    months, costs = settings.earnings.horizon_months, earnings_of(run, measured).costs
+    moves = moves_of(measured, totals, settings.rate_risk, months, costs)
+    effects = effects_of(moves, lambda changes: totals.plus(*changes).figures)
+    effects += liquidity_effects(liquidity_of(run, measured))
+    lacks_items = any(says_items_are_missing(found.message) for found in loads.findings)
+    gaps = [*[MISSING_ITEMS] * lacks_items, *gaps_of(measured)]
+    limits = in_force(settings.own_limits, measured.context.rules.limits)
+    found = Sensitivities(totals, effects, gaps, limits)
+    if names := found.untried(_ON_BEHAVIOUR):
+        untried = fmt.listing(map(fmt.limit_name, names))
+        notes.inform(
+            "untried_limits",
+            f"The limit on {untried} takes the defaults as right: they were not moved for it.",
+        )
+    tables = checked(sensitivities=list(_rows(found)))
+    return found, Outcome("sensitivities", tables).noting(notes)
+
+
+def _rows(found: Sensitivities) -> Iterator[dict[str, Any]]:
+    places = {name: n for n, name in enumerate(found.priorities, 1)}
+    for gap in found.gaps:
+        named = {"assumption": gap.assumption, "setting": gap.remedy, "source": "default"}
+        for figure in [name for name in found.limits if gap.reaches(name)] or ["market_value"]:
+            yield named | {"figure": figure, "priority": places[gap.assumption]}
+    for effect in found.shown:
+        assumed = effect.assumed
+        low, high = assumed.number.cut(0)
+        yield (
+            {name: getattr(assumed, name) for name in ("assumption", "setting", "source", "unit")}
+            | {"low": low, "likely": assumed.number.likely(), "high": high}
+            | {name: getattr(effect, name) for name in ("figure", "value", "at_low", "at_high")}
+            | {"priority": places.get(assumed.assumption)}
+        )

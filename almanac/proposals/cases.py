@@ -20,8 +20,8 @@ from almanac.proposals.figures import BEHAVIOUR_OF_CASE, stacked
 from almanac.proposals.months import RENEWED
 from almanac.proposals.projector import Projected, Projector
 from almanac.proposals.trades import Trade, as_frame, new_contract
+from almanac.settings.funding import HAIRCUTS_PCT
 
-LOAN_HAIRCUT_PCT = 40.0
 Products = Mapping[Key, Projected]
 
 c = pl.col
@@ -98,7 +98,7 @@ class Cases:
         income = statement.net_income.reshape(*shape[:2], -1)[:, :1].cumsum(axis=-1)
         unrealised = amounts.get("unrealised", np.zeros((1, 1, 1)))
         cash_line = amounts.get("cash", 0.0) + surplus + self._timing(surplus)
-        room = (1 - LOAN_HAIRCUT_PCT / 100) * amounts.get("free_loans", 0 * surplus)
+        room = (1 - HAIRCUTS_PCT["loans"] / 100) * amounts.get("free_loans", 0 * surplus)
         return amounts | {
             "one": np.ones((1, 1, 1)),
             "surplus": surplus,

@@ -13,7 +13,7 @@ from almanac.liquidity.holdings import Holding
 from almanac.liquidity.ratios import weigh
 from almanac.proposals.trades import PRICE_DOUBT_BP
 from almanac.rules.liquidity import LiquidityRules
-from almanac.settings.funding import BankInstrument
+from almanac.settings.funding import HAIRCUTS_PCT, BankInstrument
 
 _LONGEST_MONTHS = 12
 
@@ -58,8 +58,7 @@ def deals_on_offer(
     for name, terms in instruments.items():
         rates_pct = short_pct if terms.rate_pct is None else np.full((1, 1), terms.rate_pct)
         rates_pct = np.broadcast_to(rates_pct + terms.spread_bp / 100, short_pct.shape)
-        shares = [] if terms.capacity_pct is None else [terms.capacity_pct / 100 * assets]
-        capacity = min([inf if terms.capacity is None else terms.capacity, *shares])
+        capacity = inf if (size := terms.size(assets)) is None else size
         for months in terms_months(terms):
             for start in range(short_pct.shape[1] - 1):
                 over_pct = (rates_pct - short_pct)[0, start : start + months].mean()
@@ -100,8 +99,10 @@ def unit_amounts(
     left = start + term - months
     held, sign = 1.0 * ((months >= start) & (left > 0)), 2 * raises - 1
     rates_pct = np.array([d.rates_pct - d.forgone_pct for d in deals]).reshape(-1, *shape)
-    haircuts = [deal.terms.haircut_pct if deal.raises else None for deal in deals]
-    pledged = each([0 if cut is None else 100 / max(100 - cut, 1e-3) for cut in haircuts])
+    pledged, on_loans = (
+        each([(d.terms.secured_on == kind) / max(d.terms.lendable_share, 1e-5) for d in deals])
+        for kind in ("securities", "loans")
+    )
     unstated = raises * held * (not own_lines)
     found = {
         "freed": sign * held,
@@ -109,7 +110,7 @@ def unit_amounts(
         "mean_funds": _a_month_later(sign * held),
         "pledged": pledged * held,
         "borrowed": unstated,
-        "advances": unstated * (pledged == 0),
+        "advances": unstated * (pledged == 0) + held * on_loans * (1 - HAIRCUTS_PCT["loans"] / 100),
         "cash_placed": held * each([deal.forgone_pct < 0 for deal in deals]),
     }
     for name in {deal.instrument for deal in deals}:

@@ -9,9 +9,9 @@ from almanac.optimisation.allocation import Linear, Measure
 from almanac.optimisation.ratios import ratio_measures
 from almanac.proposals.figures import Read
 from almanac.rules.rate_risk import Rules
+from almanac.settings.funding import HAIRCUTS_PCT
 
 Formula = Callable[[Read], Measure]
-SECURITIES_HAIRCUT_PCT = 10.0
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Measures:
     def collateral(self, read: Read) -> Measure:
         """What is left to pledge, less its haircut, after all new borrowing."""
         securities = read("free_securities") - read("pledged")
-        lendable = (1 - SECURITIES_HAIRCUT_PCT / 100) * securities + read("loan_collateral")
+        lendable = (1 - HAIRCUTS_PCT["securities"] / 100) * securities + read("loan_collateral")
         return Measure([lendable - read("advances")])
 
     def free_securities(self, read: Read) -> Measure:

@@ -13,6 +13,7 @@ from almanac.book.balancing import MOST_UNRECONCILED_SHARE
 from almanac.earnings.simulation import Simulation
 from almanac.funding.gaps import BookFlows, Outlook, growth_of
 from almanac.liquidity import Liquidity
+from almanac.liquidity.borrowing import Borrowing
 from almanac.liquidity.categories import UNCLASSIFIED
 from almanac.market.fx import converted
 from almanac.measures import Measured
@@ -31,7 +32,7 @@ from almanac.proposals.market import market_trades
 from almanac.proposals.measures import Measures
 from almanac.proposals.projector import Projector
 from almanac.proposals.trades import Trade, ticket_at_most
-from almanac.settings.funding import FundingSettings
+from almanac.settings.funding import BankInstrument, FundingSettings
 from almanac.settings.limits import Limit
 from almanac.settings.optimisation import OptimisationSettings
 from almanac.settings.products import STANDARD_PRODUCTS
@@ -127,7 +128,7 @@ class Planner:
         spend = next((trade for trade in self.trades if trade.spare), None)
         spread_pct = spend.rate_pct - float(short_pct[0, 0]) if spend else 0.0
         return deals_on_offer(
-            self.funding.instruments,
+            self._instruments,
             short_pct,
             self.assets,
             None if self.withheld else spread_pct,
@@ -225,7 +226,7 @@ class Planner:
             cases = Cases(self._likely, self.doubts, alpha)
             deals = self.projector.with_cash(self._deal_units, cases.kept)
             deals = {name: amounts[:, None] for name, amounts in deals.items()}
-            book = cases.book | {"cash_placed": -self._spare_cash(cases.book)}
+            book = cases.book | self._drawn | {"cash_placed": -self._spare_cash(cases.book)}
             self._known[alpha] = cases, Figures(book, cases.units, deals, alpha)
         return self._known[alpha]
 
@@ -244,6 +245,31 @@ class Planner:
     @property
     def _own_lines(self) -> bool:
         return "instruments" in self.funding.model_fields_set
+
+    @cached_property
+    def _instruments(self) -> dict[str, BankInstrument]:
+        """A line against loans has no more room than the liquidity position shows."""
+        instruments = dict(self.funding.instruments)
+        for line in Borrowing.of(
+            self.funding.stated_lines, self.projector.liquidity.holdings
+        ).lines():
+            if line.collateral == "loans":
+                most = {"capacity": line.drawn + (line.unused or 0.0)}
+                instruments[line.line] = instruments[line.line].model_copy(update=most)
+        return instruments
+
+    @cached_property
+    def _drawn(self) -> Amounts:
+        """What the book's own borrowings use of each line, until they are repaid."""
+        drawn = {}
+        for name, terms in self._instruments.items():
+            products = self._likely.products.items()
+            held = added(
+                *(own.growing for key, own in products if key[2] in (terms.drawn_as or ()))
+            )
+            if "borrowed" in held:
+                drawn[f"line {name}"] = held["borrowed"][None].clip(0, terms.size(self.assets))
+        return drawn
 
     @cached_property
     def _borrowed(self) -> float:

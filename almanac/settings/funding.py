@@ -6,6 +6,9 @@ from pydantic import Field, model_validator
 
 from almanac.settings.base import Strict
 
+HAIRCUTS_PCT = {"securities": 10.0, "loans": 40.0}
+"""What a lender takes off each kind of collateral, where no line says."""
+
 
 class InstrumentTerms(Strict):
     """A way to place or raise money. With no capacity, it has no limit."""
@@ -38,7 +41,29 @@ class BankInstrument(InstrumentTerms):
     capacity_pct: float | None = Field(None, ge=0, le=1000)
     """The most outstanding at once, as a share of total assets."""
     haircut_pct: float | None = Field(None, ge=0, le=100)
-    """Makes it secured: it is limited to the unpledged securities' value, less this share."""
+    """Makes it secured: it is limited to its collateral's value, less this share."""
+    collateral: Literal["securities", "loans"] | None = None
+    """Makes it secured on the unpledged `securities` or `loans`, at the usual haircut if none is
+    set. Default: securities, where there is a haircut."""
+    drawn_as: tuple[str, ...] | None = None
+    """The products of the book that are borrowed under this line, and so use its capacity."""
+
+    @property
+    def secured_on(self) -> str | None:
+        if self.kind == "place":
+            return None
+        return self.collateral or (None if self.haircut_pct is None else "securities")
+
+    @property
+    def lendable_share(self) -> float:
+        """Of the collateral's value."""
+        usual_pct = HAIRCUTS_PCT.get(self.secured_on or "", 0.0)
+        return 1 - (usual_pct if self.haircut_pct is None else self.haircut_pct) / 100
+
+    def size(self, assets: float) -> float | None:
+        """The tighter of its capacities, if it has one."""
+        share = None if self.capacity_pct is None else self.capacity_pct / 100 * assets
+        return min((most for most in (self.capacity, share) if most is not None), default=None)
 
 
 class FundingSettings(Strict):
@@ -59,10 +84,26 @@ class FundingSettings(Strict):
         "term_placement": BankInstrument(
             kind="place", spread_bp=-10, min_days=28, max_days=366, capacity_pct=5
         ),
-        "repo": BankInstrument(kind="raise", spread_bp=15, max_days=185, haircut_pct=10),
+        "repo": BankInstrument(
+            kind="raise", spread_bp=15, max_days=185, haircut_pct=HAIRCUTS_PCT["securities"]
+        ),
         "interbank_borrowing": BankInstrument(
             kind="raise", spread_bp=35, max_days=185, capacity_pct=5
         ),
         "term_funding": BankInstrument(kind="raise", spread_bp=75, min_days=90),
     }
     """The bank's markets, by name. Giving any replaces all of the default ones."""
+
+    @property
+    def stated_lines(self) -> dict[str, BankInstrument]:
+        """The bank's own ways to raise money. The default ones are nobody's promise."""
+        stated = self.instruments if "instruments" in self.model_fields_set else {}
+        return {name: terms for name, terms in stated.items() if terms.kind == "raise"}
+
+    @model_validator(mode="after")
+    def _each_product_is_drawn_once(self) -> Self:
+        drawn = [name for terms in self.stated_lines.values() for name in terms.drawn_as or ()]
+        for name in drawn:
+            if drawn.count(name) > 1:
+                raise ValueError(f'"{name}" is in drawn_as twice. Name it under one line only')
+        return self

@@ -125,6 +125,18 @@ def test_repo_is_limited_to_unpledged_securities_at_their_shocked_value(make_run
     assert_cash_balances(outcome.tables["funding_cash"])
 
 
+@pytest.mark.parametrize(
+    ("terms", "unused"),
+    [({"capacity": 150}, 150 - 120), ({"collateral": "loans", "haircut_pct": 70}, 180 - 120)],
+)
+def test_the_plan_borrows_only_what_is_unused_of_a_line(make_run, terms, unused):
+    line = {"kind": "raise", "drawn_as": ["senior_bond"]} | terms
+    funding, exact = {"buffer_pct": 100, "instruments": {"fhlb": line}}, {"least_capacity_pct": 0}
+    rows = BANK.replace("120,EUR,0,2025-12-31", "120,EUR,0,2027-12-31")
+    outcome = plan(make_run, rows=rows, funding=funding, optimisation=exact)
+    assert headlines(outcome)["peak_funding"] == pytest.approx(unused, rel=1e-3)
+
+
 def test_a_borrowing_due_in_mid_month_is_refinanced_before_it_falls_due(make_run):
     rows = BANK.replace("120,EUR,0,2025-12-31", "120,EUR,0,2025-03-10")
     rows = rows.replace("40,EUR,0,2025-01-10", "40,EUR,0,2025-03-20")

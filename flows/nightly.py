@@ -27,6 +27,7 @@ from tasks.stages.history import describe_history
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
 from tasks.stages.liquidity import measure_liquidity
+from tasks.stages.liquidity_position import measure_position
 from tasks.stages.oprisk import assess
 from tasks.stages.panel import compare_with_peers, has_peers
 from tasks.stages.policy import apply_rules
@@ -111,6 +112,7 @@ def agenda(
             attempt("history", describe_history, run, measured.book),
             attempt("securities", value_securities, measured),
             attempt("liquidity", measure_liquidity, run, measured),
+            attempt("liquidity_position", measure_position, run, measured),
             attempt("earnings", simulate_earnings, run, measured, outlook),
             attempt("transfer_prices", price_transfers, run, measured),
             attempt("stress", stress_bank, run, measured),

@@ -30,3 +30,7 @@ class Holding:
     @property
     def callable_balance(self) -> float:
         return max(self.undated, 0.0) if self.factors.on_demand else 0.0
+
+    @property
+    def is_saleable(self) -> bool:
+        return self.factors.level is not None or self.factors.saleable

@@ -46,7 +46,7 @@ def survive(holdings: Sequence[Holding], terms: RunTerms, horizon_days: int) -> 
             received += holding.payments[days]
         elif holding.side != "asset":
             paid += _outflows(holding, terms, days)
-        elif _is_saleable(holding):
+        elif holding.is_saleable:
             received += holding.payments[days]
             saleable += _price(holding, terms) * (holding.balance - holding.principal[days])
         else:
@@ -106,10 +106,6 @@ def _share_gone(rate: float, days: np.ndarray) -> Floats:
     return 1 - (1 - rate) ** periods * (1 - rate * rest / STRESS_DAYS)
 
 
-def _is_saleable(holding: Holding) -> bool:
-    return holding.factors.level is not None or holding.factors.saleable
-
-
 def _price(holding: Holding, terms: RunTerms) -> float:
     """What a unit of book value raises."""
     factors = holding.factors
@@ -125,7 +121,7 @@ def _sell(
     offers = [
         (_price(holding, terms), holding.balance - float(holding.principal[day]))
         for holding in holdings
-        if _is_saleable(holding)
+        if holding.is_saleable
     ]
     raised = loss = 0.0
     for price, book_value in sorted(offers, reverse=True):

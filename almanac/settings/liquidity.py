@@ -49,6 +49,8 @@ class LiquidityTerms(Strict):
     """The part of an asset that is pledged: it is not liquid, and needs full stable funding."""
     rbi_deposit: Literal["current", "savings"] = "current"
     """Whether the RBI statement slots a non-maturity deposit as current or savings."""
+    by_account: bool | None = None
+    """Whether a deposit's rows are single accounts, not totals. Default: if it has 20 or more."""
 
     @field_validator("liquidity_category")
     @classmethod
@@ -98,6 +100,9 @@ class LiquiditySettings(Strict):
     """How long each run is followed."""
     other_securities_haircut_pct: Percent = 50
     """The discount on market value at which a run sells securities that are not liquid assets."""
+    insured_limit: float | None = Field(default=None, ge=0)
+    """What is insured of an account, in the reporting currency. Default: USD 250,000 or EUR
+    100,000, and none in any other."""
 
 
 class Scenario(Strict):

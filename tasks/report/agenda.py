@@ -28,6 +28,7 @@ AGENDA = (
     Item("in_force", "Assumptions in force", "limits", True),
     Item("limits", "All limits", "limits"),
     Item("balance_sheet", "Balance sheet", "book"),
+    Item("liquidity_position", "Liquidity", "liquidity_position"),
     Item("liquidity_gap", "Liquidity gap", "rate_risk"),
     Item("liquidity_ratios", "Liquidity ratios and survival", "liquidity"),
     Item("rate_risk", "Interest-rate risk", "rate_risk"),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -118,8 +118,9 @@ def quantity(value: Number, unit: str, currency: str | None = None) -> str:
 
 def span(low: Number, high: Number, unit: str, currency: str | None = None) -> str:
     """`8.0% to 140.0%`. Empty where the two read the same."""
-    ends = quantity(low, unit, currency), quantity(high, unit, currency)
-    return "" if ends[0] == ends[1] else f"{ends[0]} to {quantity(high, unit)}"
+    first, last = quantity(low, unit, currency), quantity(high, unit, currency)
+    stem = first if unit == "amount" else first.split()[0]
+    return "" if first == last else f"{stem} to {quantity(high, unit)}"
 
 
 def plural(count: int, noun: str) -> str:
@@ -131,6 +132,12 @@ def listing(items: Iterable[str]) -> str:
     """`a, b and c`."""
     *others, last = [*items] or [""]
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def few(items: Sequence[str], noun: str, most: int = 2) -> list[str]:
+    """`a`, `b`, `3 more limits`."""
+    rest = len(items) - most
+    return [*items[:most], *[plural(rest, f"more {noun}")] * (rest > 0)]
 
 
 def day(value: date) -> str:
@@ -202,15 +209,20 @@ def limit_name(name: str) -> str:
     """`lcr_pct` is `LCR`."""
     case, _, figure = name.rpartition(".")
     if case:
-        return f"{limit_name(figure)} under {words(case)}"
+        return f"{limit_name(figure)} under {_step(case) or words(case)}"
     return words(name.removesuffix("_pct").removesuffix("_years"))
 
 
 def scenario(name: str, size: str) -> str:
     """`parallel up (+200 bp)`. A name that only spells its size gives way to it."""
-    if re.fullmatch(r"(ramp_)?(up|down)_\d+", name) and size.startswith(("+", "-")):
-        return size
-    return f"{words(name)} ({size})"
+    return size if _step(name) and size.startswith(("+", "-")) else f"{words(name)} ({size})"
+
+
+def _step(name: str) -> str:
+    """`up_200` is `+200 bp`. Empty for a name of any other form."""
+    if not (found := re.fullmatch(r"(ramp_)?(up|down)_(\d+)", name)):
+        return ""
+    return "a ramp of " * bool(found[1]) + f"{'+' if found[2] == 'up' else '-'}{found[3]} bp"
 
 
 def capital(text: str) -> str:

@@ -125,10 +125,10 @@ def agenda(
 def hold_to_limits(
     run: Run, measured: rate_risk.Measured, outcomes: list[Outcome]
 ) -> list[Outcome]:
-    """Adds the policy grid, the sensitivities and the limits. The first outcome is the loads'."""
+    """Adds the policy grid, the sensitivities and the limits."""
     totals, policy = attempt_with_result("policy", apply_rules, run, measured)
     doubts, tried = attempt_with_result(
-        "sensitivities", move_assumptions, run, measured, totals, outcomes[0]
+        "sensitivities", move_assumptions, run, measured, totals, outcomes
     )
     own, rules = run.settings.own_limits, measured.context.rules
     return step(check_limits)(own, rules, [*outcomes, policy, tried], totals, doubts)

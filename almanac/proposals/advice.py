@@ -115,7 +115,7 @@ class Judge:
             return None, smaller or "there is no longer the cash for it"
         funded, passed = programme.funded(amounts)
         amounts = np.where(columns.today, amounts, funded)  # The solver's differ in the last digit.
-        names = fmt.listing(fmt.limit_name(rule.name) for rule in passed)
+        names = fmt.listing(fmt.few([fmt.limit_name(rule.name) for rule in passed], "limit"))
         why = (
             f"it would now fall short on the {names}"
             if passed

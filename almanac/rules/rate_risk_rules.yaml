@@ -102,7 +102,8 @@ eu:
       nsfr_pct: {amber: 105, red: 100}
       leverage_ratio_pct: {amber: 4, red: 3}
 eu_simplified:
-  # The core is 30% larger where short rates fall, and 30% smaller where they rise.
+  # The core is 30% larger where short rates fall, and 30% smaller where they rise. Each share is
+  # Basel's cap over 1.3, so that the larger core is the cap.
   - <<: *eu
     name: EU 2024, simplified
     source: Commission Delegated Regulations (EU) 2024/856 and 2024/857, Article 25
@@ -122,9 +123,9 @@ eu_simplified:
       short_down:
         {short: -1, prepayment_multiplier: 1.2, redemption_multiplier: 0.8, core_multiplier: 1.3}
     deposit_slotting:
-      retail_transactional: {core_share_pct: 69.23, months: 60}
-      retail_other: {core_share_pct: 53.85, months: 54}
-      wholesale: {core_share_pct: 38.46, months: 48}
+      retail_transactional: {core_share_pct: 69.23077, months: 60}
+      retail_other: {core_share_pct: 53.84615, months: 54}
+      wholesale: {core_share_pct: 38.46154, months: 48}
     sections: [basel_tests, irrbb1, deposit_slotting]
 us:
   # Unconfirmed: from secondary sources. Basel's six scenarios stay in the tables, with no limit.

@@ -1,6 +1,6 @@
 """A measured bank's sensitivities, and which defaults it should set first."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,10 +45,6 @@ class Sensitivities:
                 weights[name] = max(weights.get(name, 0.0), weight)
         ranked = sorted(weights, key=lambda name: -weights[name])
         return [*(gap.assumption for gap in self.gaps), *ranked]
-
-    def untried(self, figures: Collection[str]) -> list[str]:
-        tried = {effect.figure for effect in self.found.effects}
-        return [name for name in figures if name in self.limits and name not in tried]
 
     @cached_property
     def _scales(self) -> dict[str, float]:

@@ -20,12 +20,24 @@ class Gap:
     remedy: str
     spares: tuple[str, ...] = ()
     """How the names of the figures that do not rest on it start."""
+    only: tuple[str, ...] = ()
+    """How the names of those that do start, if they are few."""
+    figure: str = "market_value"
+    """One that does."""
 
     def reaches(self, figure: str) -> bool:
+        if self.only:
+            return figure.startswith(self.only)
         return "." in figure or not figure.startswith((*_OF_OTHER_FILES, *self.spares))
 
 
 MISSING_ITEMS = Gap("Items missing from the filing", "Download every schedule", _TOTALS)
+POOLS = Gap(
+    "Deposit rows that look like pools",
+    "Say whether they are accounts in products.<name>.by_account",
+    only=("uninsured_", "largest_depositors"),
+    figure="uninsured_deposits_pct",
+)
 
 
 def gaps_of(measured: Measured) -> Iterator[Gap]:

@@ -29,7 +29,7 @@ PLAUSIBLE = {
 }
 """The best and the worst category that a product of each class is likely to have."""
 _NAMES = {
-    "asset": "Stable funding needed by",
+    "asset": "Illiquid part of",
     "liability": "30-day run-off of",
     "off_balance": "30-day drawing of",
 }

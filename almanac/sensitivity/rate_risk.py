@@ -26,7 +26,7 @@ c = pl.col
 STABLE_POINTS: dict[Source, float] = {"default": 20, "setting": 10, "estimate": 10}
 MOST_UNSET_PREPAYMENT_PCT = 10.0
 SPREAD_BP, CURVE_BP = 100.0, 200.0
-CAPITAL_SHARES = (0.5, 2.0)
+CAPITAL_SHARES = (0.25, 2.0)
 MOST_COST_PCT = 3.0
 """Of assets, a year: operating cost less fees."""
 _SPEEDS = ("prepayment_pct", "prepayment_psa", "prepayment_curve")
@@ -97,7 +97,7 @@ def _trials(measured: Measured, settings: RateRiskSettings) -> Iterator[_Trial]:
     for doubt in doubts_of(measured):
         in_currencies[doubt.group.product, doubt.assumption].append(doubt)
     for (_, assumption), doubts in in_currencies.items():
-        yield _of_doubts(doubts, _source(doubts[0], measured, settings))
+        yield _of_doubts(doubts, context, _source(doubts[0], measured, settings))
         if assumption == LIFE:
             yield _stable_share(doubts[0].group, measured, settings)
     dated = measured.ladder.filter(c.kind.is_in(["fixed", "floating"]), side="asset")
@@ -113,7 +113,7 @@ def _trials(measured: Measured, settings: RateRiskSettings) -> Iterator[_Trial]:
         if spread_bp and f"{product}/{currency}" not in context.spreads_bp:
             number = Triangle(max(spread_bp - SPREAD_BP, 0), spread_bp, spread_bp + SPREAD_BP)
             assumed = _assumed(
-                "Market spread", product, "discount_spread_bp", "default", "bp", number
+                "Market spread", product, "new_business_rate_pct", "default", "bp", number
             )
             yield _Trial(assumed, group[1:3], partial(_spread, product, spread_bp), False)
     for currency in set(context.guessed_curves) & set(measured.ladder["currency"].unique()):
@@ -124,7 +124,7 @@ def _trials(measured: Measured, settings: RateRiskSettings) -> Iterator[_Trial]:
         yield _Trial(assumed, None, partial(_flat, currency), True)
 
 
-def _of_doubts(doubts: list[Doubt], source: Source) -> _Trial:
+def _of_doubts(doubts: list[Doubt], context: ValuationContext, source: Source) -> _Trial:
     """One assumption of a product, which moves as far in each of its currencies."""
     doubt = doubts[0]
     words: dict[str, tuple[str, str, fmt.Unit]] = {
@@ -133,6 +133,11 @@ def _of_doubts(doubts: list[Doubt], source: Source) -> _Trial:
         PREPAYMENT: ("Prepayment speed", "prepayment_pct", "pct"),
     }
     name, setting, unit = words[doubt.assumption]
+    if doubt.assumption == PREPAYMENT:
+        own = context.behaviour_of(
+            doubt.group.product, doubt.group.currency, doubt.group.product_class
+        )
+        setting = next(key for key in reversed(_SPEEDS) if getattr(own, key))
     assumed = _assumed(name, doubt.group.product, setting, source, unit, doubt.number)
 
     def apply(context: ValuationContext, value: float) -> ValuationContext:

@@ -28,6 +28,24 @@ ledger:
 book:
   tier1_capital: 41100000  # It has opted out of counting AOCI.
 
+rate_risk: {rules: us}
+
+# An example of a board's policy. The levels are nobody's standard.
+scenario_limits:
+  up_100: &first {nii_year_1_loss_pct: 5, nii_year_2_loss_pct: 10, market_value_loss_pct: 15}
+  up_200: &second {nii_year_1_loss_pct: 10, nii_year_2_loss_pct: 15, market_value_loss_pct: 25}
+  up_300: &third {nii_year_1_loss_pct: 15, nii_year_2_loss_pct: 20, market_value_loss_pct: 35}
+  up_400: {nii_year_1_loss_pct: 20, market_value_loss_pct: {amber: 35, red: 45}, market_value_ratio_pct: 6}
+  down_100: *first
+  down_200: *second
+  down_300: *third
+limits:
+  on_hand_liquidity_pct: {amber: 12, red: 10}
+
+funding:
+  instruments:
+    FHLB: {kind: raise, spread_bp: 30, capacity_pct: 25, collateral: loans, haircut_pct: 30, drawn_as: [FHLB advance]}
+
 products:
   Cash and due from banks: {rate_pct: 0}
   Interest bearing balances FRB: {rate_pct: 5.4}
@@ -48,9 +66,10 @@ products:
   cre_loan: {liquidity_category: customer_loan, prepayment_pct: 5, renewal_rate_pct: 7.5}
   prime_line: {product_class: loan, liquidity_category: customer_loan}
   auto_loan: {liquidity_category: customer_loan, prepayment_pct: 15, renewal_rate_pct: 8.0}
-  DDA: {deposit_category: retail_transactional, liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 5, pass_through_pct: 0}
-  NOW: {deposit_category: retail_transactional, liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 5, pass_through_pct: 15}
-  SAV: {liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 6, pass_through_pct: 20}
-  MMDA: {liquidity_category: retail_less_stable, stable_share_pct: 80, average_life_years: 3, pass_through_pct: 60}
-  CD: {liquidity_category: retail_less_stable, renewal_rate_pct: 4.9}
+  # Each row of these files stands for many accounts.
+  DDA: {by_account: false, deposit_category: retail_transactional, liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 5, pass_through_pct: 0}
+  NOW: {by_account: false, deposit_category: retail_transactional, liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 5, pass_through_pct: 15}
+  SAV: {by_account: false, liquidity_category: retail_stable, stable_share_pct: 90, average_life_years: 6, pass_through_pct: 20}
+  MMDA: {by_account: false, liquidity_category: retail_less_stable, stable_share_pct: 80, average_life_years: 3, pass_through_pct: 60}
+  CD: {by_account: false, liquidity_category: retail_less_stable, renewal_rate_pct: 4.9}
   FHLB advance: {liquidity_category: financial}

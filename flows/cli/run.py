@@ -48,11 +48,12 @@ def run(
         institution=institution,
     )
     from tasks.report.limits import describe, fails
+    from tasks.report.rules import bank_name
     from tasks.runtime.trouble import stale_feeds
     from tasks.store.browse import headline_sheet
 
     table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
-    common.print_table(table, format, f"{results.bank}, as of {results.as_of}")
+    common.print_table(table, format, f"{bank_name(results)}, as of {results.as_of}")
     limits = results.read("limits").to_dicts()
     breached = list(filter(fails, limits))
     for row in limits:

@@ -9,6 +9,11 @@ from tasks.store.results import Results
 
 PAST = pl.col("status").is_in(["out of reach", "no worse"])
 MOST_PRODUCTS_NAMED = 2
+_BRIEF_CHARACTERS = 120
+_FUNDING_DEFAULTS = {
+    "funding_buffer": "the least cash to keep",
+    "funding_deposit_swing": "how far deposits swing",
+}
 LEAST_GAIN_POINTS = 0.05
 """Of return on equity: a limit that costs less than this in all is not remarked on."""
 
@@ -67,18 +72,32 @@ def what_to_do(results: Results, briefly: bool = False) -> str:
         parts[0] = f"{_steps(trades, results.currency, briefly)}."
         parts.append(_drawbacks(results, trades))
     if advice["verdict"] != "withheld":
-        parts += [_funding_today(results), _still_past(results)]
-    return " ".join(filter(None, [*parts, advice["change"]]))
+        is_sure = not (briefly and funding_doubt(results))
+        parts += [_funding_today(results) * is_sure, _still_past(results, briefly)]
+    change = advice["change"]
+    if briefly and change and len(change) > _BRIEF_CHARACTERS:
+        change = change.partition(", since")[0] + "."
+    return " ".join(filter(None, [*parts, change]))
 
 
 def _funding_today(results: Results) -> str:
     deals = results.read("funding_plan").filter(start_day=0, kind="raise")
     amounts = deals.group_by("instrument", maintain_order=True).agg(pl.sum("amount")).rows()
     steps = [f"{fmt.amount(x, results.currency)} through {fmt.words(name)}" for name, x in amounts]
-    return f"The plan also raises {fmt.listing(steps)} today." if steps else ""
+    sentence = f"The plan also raises {fmt.listing(steps)} today.{funding_doubt(results)}"
+    return sentence if steps else ""
 
 
-def _still_past(results: Results) -> str:
+def funding_doubt(results: Results) -> str:
+    """A sentence to add where defaults decide how much the bank must raise."""
+    assumed = results.read("assumptions")["name"]
+    defaults = [words for name, words in _FUNDING_DEFAULTS.items() if name in assumed]
+    return f" That is indicative, as it takes a default for {fmt.listing(defaults)}." * bool(
+        defaults
+    )
+
+
+def _still_past(results: Results, briefly: bool) -> str:
     """The limits that the plan does not keep, today or at their worst. Cash is told apart."""
     limits, parts = recommended(results, "proposal_limits"), []
     for row in limits.filter(PAST, pl.col("limit") != "cash_buffer").to_dicts():
@@ -91,6 +110,8 @@ def _still_past(results: Results) -> str:
         )
         state = f"stays at {value}" if is_now else f"could reach {worst}"
         parts.append(f"the {fmt.limit_name(row['limit'])} {state} against a limit of {red}")
+    if briefly and len(parts) > 1:
+        parts[1:] = [f"{fmt.plural(len(parts) - 1, 'more limit')} may not hold"]
     return f"Even so, {fmt.listing(parts)}." if parts else ""
 
 

@@ -23,12 +23,12 @@ class Item:
 AGENDA = (
     Item("what_if", "What if", "what_if", True),
     Item("policy", "Rate risk against policy", "policy", True),
+    Item("liquidity_position", "Liquidity", "liquidity_position", True),
     Item("changes", "Why it moved", "changes", True),
     Item("sensitivities", "Which assumptions matter", "sensitivities", True),
     Item("in_force", "Assumptions in force", "limits", True),
     Item("limits", "All limits", "limits"),
     Item("balance_sheet", "Balance sheet", "book"),
-    Item("liquidity_position", "Liquidity", "liquidity_position"),
     Item("liquidity_gap", "Liquidity gap", "rate_risk"),
     Item("liquidity_ratios", "Liquidity ratios and survival", "liquidity"),
     Item("rate_risk", "Interest-rate risk", "rate_risk"),

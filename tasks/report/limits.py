@@ -8,6 +8,8 @@ import polars as pl
 from almanac import formatting as fmt
 from almanac.settings.limits import AMBER, BREACH, INDICATIVE, NOT_MEASURED
 
+_SIGNS = {"minimum": "<\u00a0", "maximum": ">\u00a0", "absolute": ">\u00a0±"}
+
 
 def breaches(limits: pl.DataFrame) -> list[str]:
     """A sentence for each limit that fails a run."""
@@ -43,6 +45,12 @@ def value_text(row: Mapping[str, Any], currency: str | None) -> str:
     if passed is not None and text == fmt.quantity(passed, row["unit"], currency):
         return f"just {'under' if row['value'] < passed else 'over'} {text}"
     return text
+
+
+def level_text(row: Mapping[str, Any], colour: str, currency: str | None) -> str:
+    """The amber or the red level, with the side on which a figure passes it."""
+    level = fmt.quantity(row[colour], row["unit"], currency)
+    return "" if row[colour] is None else _SIGNS[row["kind"]] + level
 
 
 def span_text(row: Mapping[str, Any], currency: str | None) -> str:

@@ -55,7 +55,7 @@ def write_page(results: Results, path: Path) -> Path:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["unbroken"] = _unbroken
+    templates.filters |= {"unbroken": _unbroken, "breakable": _breakable}
     page = templates.get_template("report.html").render(
         results=results,
         bank=bank_name(results),
@@ -71,6 +71,11 @@ def write_page(results: Results, path: Path) -> Path:
 def _unbroken(sentence: str) -> str:
     """A line never ends between a currency and its amount."""
     return re.sub(r"\b([A-Z]{3}|Tier) (?=-?\d)", "\\1\N{NO-BREAK SPACE}", sentence)
+
+
+def _breakable(sentence: str) -> Markup:
+    """A long setting may break before a dot."""
+    return Markup("<wbr>").join(re.split(r"(?<=[a-z])(?=\.[a-z_]{12})", sentence))
 
 
 def _subject(results: Results, chapters: list[_Chapter]) -> str:

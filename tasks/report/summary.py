@@ -1,5 +1,6 @@
 """The first screen: are we within limits, what changed and why, and what to do."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,15 +13,16 @@ from schemas.sections import Block, Point
 from tasks.report import agenda, limits
 from tasks.report.cautions import cautions, proviso
 from tasks.report.comparison import compared_run, movement, since
+from tasks.report.sections.policy import worst_cases
 from tasks.report.sections.sensitivities import next_to_set
 from tasks.report.tables import Cell, Table, tone
 from tasks.store.results import Results
 
 _TILES = ("total_assets", "total_deposits", "capital", "nii", "market_value", "duration_gap_years")
+_OF_RATE_RISK = r"\.|^(worst_|ncua_|duration_gap|earnings_at_risk|breaking_shock)"
 _MOST_TILES = 6
 _MOST_POINTS = 3
 _MOST_LIMITS = 8
-_SIGNS = {"minimum": "<\u00a0", "maximum": ">\u00a0", "absolute": ">\u00a0±"}
 
 
 @dataclass(frozen=True)
@@ -71,12 +73,23 @@ def _verdict(rows: list[dict[str, Any]], results: Results) -> Point:
         return Point("Set them under limits in almanac.yaml.", "", "No limits are set", "unknown")
     if not parts and counts[WITHIN]:
         checked = fmt.plural(counts[WITHIN], "limit")
-        return Point(f"{checked} checked; none is at amber or red.", "", "Within limits", "good")
+        text = f"{checked} checked; none is at amber or red."
+        if unlimited := _unlimited_rate_risk(rows, results):
+            return Point(f"{text} {unlimited}", "", "No limit is set on rate risk", "unknown")
+        return Point(text, "", "Within limits", "good")
     if not parts:
         return Point("None of their figures is defined.", "", "No limit applies", "unknown")
     worst = [row for row in rows if row["status"] in words][:_MOST_POINTS]
     text = " ".join(limits.describe(row, results.currency) for row in worst)
     return Point(text, "", fmt.listing(parts), tone(worst[0]["status"]))
+
+
+def _unlimited_rate_risk(rows: list[dict[str, Any]], results: Results) -> str:
+    """What a verdict of "within limits" would hide."""
+    if "policy_grid" not in results.table_names:
+        return ""
+    is_limited = any(re.search(_OF_RATE_RISK, row["name"]) for row in rows)
+    return "" if is_limited else worst_cases(results)
 
 
 def _tiles(results: Results) -> list[Tile]:
@@ -99,18 +112,13 @@ def _tiles(results: Results) -> list[Tile]:
 
 
 def _limits(rows: list[dict[str, Any]], currency: str) -> Table:
-    def level(row: dict[str, Any], colour: str) -> Cell:
-        text = _SIGNS[row["kind"]] + fmt.quantity(row[colour], row["unit"], currency)
-        return Cell("" if row[colour] is None else text, "number")
-
     on_grid = [row for row in rows if "." in row["name"] and row["status"] == WITHIN]
     shown = [row for row in rows if row not in on_grid][:_MOST_LIMITS]
     cells = [
         [
             Cell(row["label"] + (" *" if row["source"] == "default" else ""), "name"),
             Cell(limits.value_text(row, currency), "number"),
-            level(row, "amber"),
-            level(row, "red"),
+            *(Cell(limits.level_text(row, one, currency), "number") for one in ("amber", "red")),
             Cell(row["status"].capitalize(), tone=tone(row["status"]) or "unknown"),
         ]
         for row in shown

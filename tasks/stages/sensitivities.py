@@ -1,6 +1,6 @@
 """The sensitivities stage: each assumption moved across its range."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from almanac import formatting as fmt
@@ -10,10 +10,10 @@ from almanac.notes import Notes
 from almanac.policy.totals import Totals
 from almanac.sensitivity.bank import Sensitivities
 from almanac.sensitivity.effects import effects_of
-from almanac.sensitivity.gaps import MISSING_ITEMS, gaps_of
+from almanac.sensitivity.gaps import MISSING_ITEMS, POOLS, gaps_of
 from almanac.sensitivity.liquidity import liquidity_effects
 from almanac.sensitivity.rate_risk import moves_of
-from almanac.settings.limits import in_force
+from almanac.settings.limits import UNTRIED, in_force
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.tables import checked
@@ -21,16 +21,11 @@ from tasks.inputs.readers.filings.checks import says_items_are_missing
 from tasks.stages.earnings import earnings_of
 from tasks.stages.liquidity import liquidity_of
 
-_ON_BEHAVIOUR = (
-    *("net_interest_margin_pct", "earnings_at_risk", "breaking_shock_bp", "proposed_roe_pct"),
-    *("proposed_nii_change", "proposed_worst_eve_loss_pct", "peak_funding", "funding_shortfall"),
-)
-
 
 def move_assumptions(
-    run: Run, measured: Measured, totals: Totals | None, loads: Outcome
+    run: Run, measured: Measured, totals: Totals | None, outcomes: Sequence[Outcome]
 ) -> tuple[Sensitivities, Outcome]:
-    """`loads` has what was found in reading the files."""
+    """`outcomes` are the run's so far, whose findings tell of holes in the files."""
     if totals is None:
         raise MissingDataError("They need the policy grid, which could not be worked out.")
     settings, notes = run.settings, Notes()
@@ -38,11 +33,13 @@ def move_assumptions(
     moves = moves_of(measured, totals, settings.rate_risk, months, costs)
     effects = effects_of(moves, lambda changes: totals.plus(*changes).figures)
     effects += liquidity_effects(liquidity_of(run, measured))
-    lacks_items = any(says_items_are_missing(found.message) for found in loads.findings)
-    gaps = [*[MISSING_ITEMS] * lacks_items, *gaps_of(measured)]
+    findings = [found for outcome in outcomes for found in outcome.findings]
+    lacks_items = any(says_items_are_missing(found.message) for found in findings)
+    has_pools = any(found.check == "uninsured_deposits" for found in findings)
+    gaps = [*[MISSING_ITEMS] * lacks_items, *gaps_of(measured), *[POOLS] * has_pools]
     limits = in_force(settings.own_limits, measured.context.rules.limits)
     found = Sensitivities(totals, effects, gaps, limits)
-    if names := found.untried(_ON_BEHAVIOUR):
+    if names := [name for name in UNTRIED if name in limits]:
         untried = fmt.listing(map(fmt.limit_name, names))
         notes.inform(
             "untried_limits",
@@ -56,7 +53,7 @@ def _rows(found: Sensitivities) -> Iterator[dict[str, Any]]:
     places = {name: n for n, name in enumerate(found.priorities, 1)}
     for gap in found.gaps:
         named = {"assumption": gap.assumption, "setting": gap.remedy, "source": "default"}
-        for figure in [name for name in found.limits if gap.reaches(name)] or ["market_value"]:
+        for figure in [name for name in found.limits if gap.reaches(name)] or [gap.figure]:
             yield named | {"figure": figure, "priority": places[gap.assumption]}
     for effect in found.shown:
         assumed = effect.assumed

@@ -8,6 +8,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.errors import InputError
+from almanac.settings.limits import UNTRIED
 from schemas.workspace import Workspace
 from tasks.store.results import (
     LIVE_TABLES,
@@ -53,12 +54,14 @@ def headline_sheet(results: Results) -> pl.DataFrame:
     """The headline figures in words, each with its limit's status and its range."""
     limits = results.table("limits")
     status = {} if limits is None else dict(limits.select("name", "status").iter_rows())
+    is_in_doubt = any(row.get("low") is not None for row in results.headlines.to_dicts())
     rows = [
         (
             row["label"],
             fmt.quantity(row["value"], row["unit"], results.currency),
             status.get(row["name"], ""),
-            fmt.span(row.get("low"), row.get("high"), row["unit"], results.currency),
+            fmt.span(row.get("low"), row.get("high"), row["unit"], results.currency)
+            or "not worked out" * (is_in_doubt and row["name"] in UNTRIED),
         )
         for row in results.headlines.to_dicts()
     ]

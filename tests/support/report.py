@@ -11,9 +11,11 @@ from tasks.runtime.publish import publish
 from tasks.stages import rate_risk
 from tasks.stages.book import build_book
 from tasks.stages.changes import explain_changes
-from tasks.stages.earnings import price_business
+from tasks.stages.earnings import price_business, simulate_earnings
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
+from tasks.stages.liquidity import measure_liquidity
+from tasks.stages.liquidity_position import measure_position
 from tasks.stages.policy import apply_rules
 from tasks.stages.sensitivities import move_assumptions
 from tasks.store.provenance import workspace_inputs
@@ -50,7 +52,9 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
     workspace, settings = Workspace(folder), Settings.model_validate(settings)
     workspace.inbox.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
-        (workspace.inbox / f"{name}.csv").write_text(text, encoding="utf-8")
+        (workspace.inbox / (name if "." in name else f"{name}.csv")).write_text(
+            text, encoding="utf-8"
+        )
     loaded = load_inbox(workspace, settings)
     with staged(workspace, settings, "nightly", as_of) as run:
         with connect(workspace):  # While it is open, DuckDB need not start anew for each stage.
@@ -64,17 +68,20 @@ def measuring(folder, files, as_of=YEAR_END, **settings):
         yield run, measured, [loads, balances, market, spreads, pricing, risk]
 
 
-def published(folder, files, as_of=YEAR_END, extra=(), sensitivities=False, **settings):
-    """`extra` are outcomes of further stages."""
+def published(folder, files, as_of=YEAR_END, extra=(), board=False, **settings):
+    """`extra` are outcomes of further stages. `board` adds all that the board's part shows."""
     with measuring(folder, files, as_of, **settings) as (run, measured, outcomes):
         outcomes += extra
+        if board:
+            outcomes += [measure_liquidity(run, measured), measure_position(run, measured)]
+            outcomes.append(simulate_earnings(run, measured, None))
         if nightly_runs(run.workspace):
             outcomes.append(explain_changes(run, measured))
         inputs = workspace_inputs(run.workspace, run.settings)
         totals, policy = apply_rules(run, measured)
         doubts, tried = None, []
-        if sensitivities:
-            doubts, *tried = move_assumptions(run, measured, totals, outcomes[0])
+        if board:
+            doubts, *tried = move_assumptions(run, measured, totals, outcomes)
         own, rules = run.settings.own_limits, measured.context.rules
         outcomes = check_limits(own, rules, [*outcomes, policy, *tried], totals, doubts)
         return publish(run, outcomes, inputs)

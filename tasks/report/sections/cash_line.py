@@ -5,6 +5,7 @@ import polars as pl
 from almanac import formatting as fmt
 from schemas.charts import Chart, Series
 from schemas.sections import Block
+from tasks.report.advice import funding_doubt
 from tasks.store.results import Results
 
 YEAR_DAYS = 366
@@ -48,6 +49,7 @@ def _plan(results: Results, safety: pl.DataFrame) -> Block:
         need = _need(raised, results.headline("peak_funding"), max(cash["likely_need"]), currency)
         sentence += f" It draws {need}"
         action = action or f"Be ready to raise {need}" * (raised["start_day"][0] <= YEAR_DAYS)
+    action += funding_doubt(results) * bool(action)
     if (placed := deals.filter(kind="place", start_day=0)).height:
         steps = (
             f"{fmt.amount(x, currency)} in {fmt.words(n)}"

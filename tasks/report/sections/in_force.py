@@ -16,8 +16,8 @@ _MOST_PRODUCTS = 9
 _SOURCES = {"setting": "set", "estimate": "measured", "default": "default"}
 _BASES = {"forward": "Rates follow the forward curve", "unchanged": "Rates stay as they are"}
 _DEPOSIT_TERMS = {
-    "stable_share_pct": "Stays",
-    "average_life_years": "For",
+    "stable_share_pct": "Share that stays",
+    "average_life_years": "Average life",
     "pass_through_pct": "Beta",
 }
 _SPREAD_SOURCES = {"setting": "set", "default": "default"}
@@ -46,7 +46,7 @@ def _general(results: Results) -> Iterator[tuple[str, str, str]]:
     curve = noted.get(f"curve_{results.currency}")
     flat = results.currency in settings.rate_risk.flat_rates_pct
     source = "Set" if flat else "Default" if curve else "The files"
-    yield "Yield curve", curve["value"] if curve else "The latest that is loaded", source
+    yield "Yield curve", curve["value"] if curve else _curve(results), source
     model = settings.rate_risk.hull_white
     is_set = "volatility_pct" in model.model_fields_set
     yield "Volatility of rates", f"{model.volatility_pct:g}% a year", "Set" if is_set else "Default"
@@ -73,12 +73,26 @@ def _general(results: Results) -> Iterator[tuple[str, str, str]]:
         yield "Run on deposits", pace, "Set" if is_set else "Default"
 
 
+def _curve(results: Results) -> str:
+    today = results.read("yield_curves").filter(
+        c.tenor_years.is_in([1.0, 5.0, 10.0]), scenario="base"
+    )
+    own = today.filter(currency=results.currency)["tenor_years", "zero_rate_pct"].rows()
+    rates = (f"{fmt.percent(pct, 2)} for {fmt.plural(int(years), 'year')}" for years, pct in own)
+    return fmt.listing(rates) or "That of each currency"
+
+
 def _deposits(results: Results, tried: dict[str, dict[str, Any]]) -> Block | None:
+    in_value_pct = dict(results.read("behaviour")["product", "pass_through_pct"].rows())
+
     def cell(product: str, key: str) -> str:
         row = tried.get(f"products.{product}.{key}")
         if row is None:
             return "Pays no interest"
-        return f"{value_of(row, 'likely', results.currency)} ({_SOURCES[row['source']]})"
+        text = value_of(row, "likely", results.currency)
+        if key == "pass_through_pct" and (own := f"{in_value_pct[product]:.3g}%") != text:
+            text += f" for income, {own} for value"
+        return f"{text} ({_SOURCES[row['source']]})"
 
     held = _largest(
         results,

@@ -6,6 +6,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from schemas.sections import Block
+from tasks.report.limits import span_text
 from tasks.store.results import Results
 
 _MOST_LINES = 5
@@ -38,7 +39,11 @@ def build(results: Results) -> list[Block]:
     table = _sources_today(results.read("liquid_assets_on_hand"), lines)
     funding = " ".join([*_depositors(figures, currency), *_funding(figures)])
     return [
-        Block("What the bank can pay with", sentence, table=table),
+        Block(
+            "What the bank can pay with",
+            sentence,
+            table=table if table["available"].sum() else None,
+        ),
         Block("Where its money comes from", funding),
         _stress(results, figures),
     ]
@@ -173,6 +178,12 @@ def _stress(results: Results, figures: Figures) -> Block:
     if len(names) > _MOST_RUNS:
         said.append("The Excel pack has the other runs.")
     said.append("Securities count at what a quick sale would raise.")
+    for row in results.headlines.filter(name="survival_days").to_dicts():
+        if span := span_text(row, None):
+            said.append(
+                "How fast deposits leave is a default. Within its range, and with no borrowing, "
+                f"the money lasts {span}."
+            )
     if assumed := figures["assumed_cash"]:
         said.append(
             f"These figures rest on {fmt.amount(assumed, results.currency)} of assumed cash, and "

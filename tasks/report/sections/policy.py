@@ -20,16 +20,27 @@ _BASES = {"forward": "rates follow the forward curve", "unchanged": "rates stay 
 
 
 def build(results: Results) -> list[Block]:
-    grid = results.table("policy_grid")
-    if grid is None:
+    if "policy_grid" not in results.table_names:
         return []
-    kinds = results.read("rate_scenarios").select("scenario", "kind")
-    names = scenario_names(results) | {"base": "Base case"}
-    grid = grid.join(kinds, on="scenario", maintain_order="left").with_columns(
-        name=c.scenario.replace(names)
-    )
+    grid = _grid(results)
     nev_test = [_nev_test(results)] if "ncua_test" in results.table_names else []
     return [_income(results, grid), _value(results, grid), *nev_test]
+
+
+def worst_cases(results: Results) -> str:
+    grid = _grid(results).filter(c.kind != "path")
+    subjects = {"market_value": "market value", "nii_year_1": "next year's interest income"}
+    return " ".join(
+        _worst(grid.filter(figure=figure), subject, results.currency)
+        for figure, subject in subjects.items()
+    )
+
+
+def _grid(results: Results) -> pl.DataFrame:
+    kinds = results.read("rate_scenarios").select("scenario", "kind")
+    names = scenario_names(results) | {"base": "Base case"}
+    grid = results.read("policy_grid").join(kinds, on="scenario", maintain_order="left")
+    return grid.with_columns(name=c.scenario.replace(names))
 
 
 def _income(results: Results, grid: pl.DataFrame) -> Block:
@@ -41,7 +52,8 @@ def _income(results: Results, grid: pl.DataFrame) -> Block:
     worst = [_worst(own, f"year {n}", results.currency) for n, own in years.items()]
     sentence = (
         f"If {_BASES[rules_of(results).base]} and the balance sheet keeps its size, net interest "
-        f"income is {fmt.listing(earned)}. {' '.join(worst)} {_verdict(rows)}{more}"
+        f"income is {fmt.listing(earned)}. In this table, {fmt.small(' '.join(worst))} "
+        f"{_verdict(rows)}{more}"
     )
     columns: dict[str, Any] = {"scenario": years[1]["name"]}
     for n, own in years.items():
@@ -104,14 +116,14 @@ def _worst(rows: pl.DataFrame, subject: str, currency: str) -> str:
     if worst["change"] >= 0:
         return f"No scenario lowers {subject}."
     share = "" if worst["change_pct"] is None else f" ({fmt.percent(-worst['change_pct'])})"
-    fall = fmt.amount(-worst["change"], currency) + share
+    fall = fmt.amount(-worst["change"], currency) + share + ", to below zero" * (worst["value"] < 0)
     return f"{fmt.capital(subject)} falls most under {worst['name']}, by {fall}."
 
 
 def _verdict(rows: pl.DataFrame) -> str:
     statuses = rows["status"].drop_nulls().to_list()
     if not statuses:
-        return "No limit is set for these scenarios (scenario_limits)."
+        return "No limit is set for these scenarios (setting: scenario_limits)."
     words = {BREACH: "breached", INDICATIVE: "in doubt", AMBER: "at amber"}
     parts = [f"{statuses.count(one)} {word}" for one, word in words.items() if one in statuses]
     checked = fmt.plural(len(statuses), "limit")

@@ -76,16 +76,11 @@ def _new_lines(results: Results) -> Block:
     table = lines.select("line", "capacity", source, *(["further"] if worth else []))
     sentence = " ".join(["The advice stays within these capacities.", *worth])
     passed = recommended(results, "proposal_limits").filter(PAST)
-    action = (
-        f"Beyond what the bank is known to do, and so not advised: {_lower(worth[0])}"
-        if worth
-        else ""
-    )
-    return Block("What the bank can do", sentence, table=table, action=action * bool(passed.height))
-
-
-def _lower(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]
+    action = ""
+    if worth and passed.height:
+        line = worth[0].partition(" would ")[0]
+        action = f"{line} would help. It is beyond what the bank is known to do, so is not advised."
+    return Block("What the bank can do", sentence, table=table, action=action)
 
 
 def _proof(results: Results) -> Block:

@@ -27,8 +27,8 @@ def build(results: Results) -> list[Block]:
         return []
     first = rows.filter(figure=figures[0]).row(0, named=True)
     sentence = (
-        "Each assumption was moved to both ends of its range, with the others held. "
-        f"{first['assumption']} matters most to the first chart: it is taken as "
+        "Each assumption was moved to both ends of its range, with the others held. A star marks a "
+        f"default. {first['assumption']} matters most to the first chart: it is taken as "
         f"{value_of(first, 'likely', results.currency)}, and {_effect(results, first)}."
     )
     charts = tuple(_tornado(results, rows.filter(figure=name)) for name in figures)
@@ -89,6 +89,7 @@ def _charted(results: Results, rows: pl.DataFrame) -> list[str]:
     worst = [
         name
         for kind in (".market_value_loss_pct", ".nii_year_1_loss_pct")
+        if not (in_doubt and in_doubt[0].endswith(kind))
         for name in rows.filter(c.figure.str.ends_with(kind)).top_k(1, by="value")["figure"]
     ]
     return list(dict.fromkeys([*in_doubt[:1], *worst]))[:_MOST_CHARTS]
@@ -108,8 +109,10 @@ def _effect(results: Results, row: Mapping[str, Any]) -> str:
 
 def _tornado(results: Results, rows: pl.DataFrame) -> Chart:
     rows, figure = rows.head(_MOST_BARS), rows["figure"][0]
-    unit, marks = fmt.column_unit(figure), {"default": " (default)"}
-    names = [name + marks.get(source, "") for name, source in rows["assumption", "source"].rows()]
+    unit = fmt.column_unit(figure)
+    names = [
+        "* " * (kind == "default") + name for name, kind in rows["assumption", "source"].rows()
+    ]
     series = tuple(
         Series(label, names, rows[end] - rows["value"], "stack")
         for end, label in (("at_low", "At its lowest"), ("at_high", "At its highest"))

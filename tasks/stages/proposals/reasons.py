@@ -1,6 +1,6 @@
 """Why the plan advises what it does, and what a line that the bank lacks would be worth."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from almanac import formatting as fmt
@@ -85,9 +85,8 @@ def _reason(plan: Plan, trades: bool, weighed: Floats, usual: Floats) -> str:
             f"The best trades would add {_over_horizon(plan, gain)}, which is within the doubt "
             f"of {doubt}.{_hedge(plan)}"
         )
-    parts = []
-    if mended := [rule for rule in plan.programme.mends if _moves(plan, rule, usual, weighed)]:
-        parts += [_move(plan, rule, usual, weighed) for rule in mended]
+    mended = [rule for rule in plan.programme.mends if _moves(plan, rule, usual, weighed)]
+    parts = _mends(plan, mended, usual, weighed)
     if judge.is_safer(weighed, usual):
         parts.append(_risk_move(plan, usual, weighed))
     parts.append(
@@ -99,7 +98,10 @@ def _reason(plan: Plan, trades: bool, weighed: Floats, usual: Floats) -> str:
         REMEDIATION: "With the least trading that will serve, they",
         AS_BEFORE: "These are still as good as any other trades. They",
     }
-    return f"{opening.get(plan.solved.recommended, 'These trades')} {fmt.listing(parts)}."
+    is_ahead = bool(mended) and all(_worsts(plan, rule, usual)[-1] for rule in mended)
+    ahead = "They guard limits that hold today, but may not later or on other assumptions. "
+    subject = opening.get(plan.solved.recommended, "These trades")
+    return f"{ahead * is_ahead}{subject} {fmt.listing(parts)}."
 
 
 def _hedge(plan: Plan) -> str:
@@ -116,7 +118,7 @@ def _hedge(plan: Plan) -> str:
 
 def _worth(plan: Plan, opening: Opening) -> str:
     judge, usual, (subject, setting) = plan.candidates.judge, opening.usual, _LINES[opening.line]
-    parts = [_move(plan, rule, usual, opening.amounts) for rule in opening.mended]
+    parts = _mends(plan, opening.mended, usual, opening.amounts)
     if parts:
         parts[-1] += ", with room for the doubt and for the years to come,"
     elif judge.is_safer(opening.amounts, usual):
@@ -139,6 +141,13 @@ def _worsts(plan: Plan, rule: Rule, *plans: Floats) -> list[str]:
 
 def _moves(plan: Plan, rule: Rule, before: Floats, after: Floats) -> bool:
     return len(set(_worsts(plan, rule, before, after)[:2])) > 1
+
+
+def _mends(plan: Plan, rules: Sequence[Rule], before: Floats, after: Floats) -> list[str]:
+    """Those in breach today come first. Of many, one is spelt out."""
+    ranked = sorted(rules, key=lambda rule: _worsts(plan, rule, before)[-1])
+    parts = [_move(plan, rule, before, after) for rule in ranked]
+    return parts if len(parts) <= 2 else [parts[0], f"help {len(parts) - 1} more limits"]
 
 
 def _move(plan: Plan, rule: Rule, before: Floats, after: Floats) -> str:

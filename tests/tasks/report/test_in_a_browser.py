@@ -30,7 +30,21 @@ def awkward_results(tmp_path_factory):
     names = ("<script>alert(1)</script>", "<img src=x onerror=alert(1)>", "=1+1", "Very" * 20)
     odd = [f"X{i},asset,{name},9e4,EUR,3,2030-12-31,bullet,12" for i, name in enumerate(names)]
     published(folder, {"positions": positions(*CONTRACTS), "curve": curve(3)})
-    return published(folder, {"positions": positions(*CONTRACTS, *odd), "curve": curve(4)})
+    odd += [f"Y{i},liability,{name} savings,9e4,EUR,1,,," for i, name in enumerate(names)]
+    own = {f"own {name}": {"parallel_bp": 50 * i} for i, name in enumerate(names, 1)}
+    return published(
+        folder,
+        {"positions": positions(*CONTRACTS, *odd), "curve": curve(4)},
+        board=True,
+        bank=names[0],
+        rate_risk={"rules": "ncua", "scenarios": own},
+        scenario_limits={name: {"market_value_loss_pct": 9} for name in own},
+        funding={"instruments": {name: {"kind": "raise", "capacity": 1e4} for name in names}},
+    )
+
+
+def pages_of(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
 
 
 @pytest.mark.parametrize(
@@ -57,7 +71,10 @@ def test_the_report_is_clean_on_desktop_phone_and_paper(browser, request, bank):
             page.set_viewport_size({"width": width, "height": 900})
             page.emulate_media(media=media)
             assert page.evaluate(FAULTS) == [], view
-        assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 25
+        assert pages_of(page) <= 30
+        page.add_style_tag(content="#detail, #detail ~ *, footer { display: none }")
+        assert 3 <= pages_of(page) <= 6
+        assert not re.search("max-min|α|MASE", page.inner_text("main"))
         assert events == [address]
 
 

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from almanac.errors import InputError
+from almanac.rules.selection import built_in_rules
 from almanac.settings.limits import HEADLINES
 from schemas.outcome import Headline, Outcome
 from schemas.settings import Settings
@@ -10,15 +11,16 @@ from tasks.report.limits import breaches
 from tasks.stages.limits import check_limits
 from tasks.store.config import read_model
 
+BASEL = built_in_rules()["basel"][0]
+
 
 @pytest.fixture
 def check(make_run):
     def check(limits, **values):
         figures = tuple(Headline(name, "Figure", value, "pct") for name, value in values.items())
         run = make_run(date(2024, 12, 31), limits=limits)
-        return check_limits(run.settings.limits, [Outcome("any", headlines=figures)]).tables[
-            "limits"
-        ]
+        outcomes = [Outcome("any", headlines=figures)]
+        return check_limits(run.settings.limits, BASEL, outcomes)[-1].tables["limits"]
 
     return check
 
@@ -70,6 +72,8 @@ def test_a_default_can_be_turned_off(check):
         ("lcr_pct: {amber: 100, red: 120}", "Swap the levels"),
         ("survival_days: {}", "no level"),
         ("duration_gap_years: {red: -2}", "without a sign"),
+        ("{}\nscenario_limits: {up_200: {market_value_loss_pct: -20}}", "without a sign"),
+        ("{}\nscenario_limits: {up_200: {market_value_loss_pct: {amber: 9, red: 8}}}", "Swap"),
     ],
 )
 def test_a_mistaken_limit_is_refused(tmp_path, entry, message):

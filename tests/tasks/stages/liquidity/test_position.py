@@ -42,7 +42,7 @@ def test_a_bank_with_no_categories_worked_on_paper(tmp_path):
     files = {"positions-2024-12-31": f"{HEADER}\n{ROWS}", "curve": curve(5)}
     with measuring(tmp_path, files, **settings) as (run, measured, outcomes):
         outcome = measure_position(run, measured)
-        outcomes = [*outcomes, outcome, check_limits({}, [outcome])]
+        outcomes = check_limits({}, measured.context.rules, [*outcomes, outcome])
         results = publish(run, outcomes, workspace_inputs(run.workspace, run.settings))
     held = outcome.tables["liquid_assets_on_hand"]
     assert held["available"].to_list() == pytest.approx([50, 20, 90, 70])

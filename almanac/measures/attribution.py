@@ -18,7 +18,7 @@ from almanac.valuation.prices import clean_values
 
 Figures = dict[tuple[str, str], float]
 """Amounts in the reporting currency, by measure and by scenario or bucket."""
-_CAUSES = ("remainder", "time", "business", "rates", "assumptions")
+_STEPS = ("remainder", "corrections", "time", "business", "rates", "assumptions")
 
 _IDENTITY = ["id", "side", "product", "currency", "start_date", "maturity_date"]
 """A deposit renewed under its old number has new dates, and so is new business."""
@@ -33,11 +33,15 @@ def attribute(
     today: Book,
     traded: bool,
     now: Measured,
+    restated: tuple[Book, ValuationContext] | None = None,
 ) -> dict[tuple[str, str], dict[str, float]]:
     """Each figure as `published` for the earlier book, the part of each cause, and as it is `now`.
 
     `today` is the present book under the earlier settings. Unless `traded`, no business was done.
+    `restated` is the earlier book as its files are now read and classed, and the walk starts there.
     """
+    as_published = book, context
+    book, context = restated or as_published
     as_of, present = now.context.as_of, now.context
     later = context.model_copy(update={"as_of": as_of})
     # A product or a currency that is new has no earlier terms, so it comes with today's.
@@ -56,6 +60,7 @@ def attribute(
     priced = cache(lambda: at_own_spreads(book, context))
     start, traded = measured(book, context), traded and not _is_same(book, today)
     steps = [
+        measured(*as_published) if restated else start,
         start,
         start if as_of == context.as_of else _after_time(priced(), context, later),
         measured(at_earlier_rates(today, priced(), present) if traded else book, widened),
@@ -215,11 +220,14 @@ def _figures_of(bank: Measured) -> Figures:
 
 
 def _parts(earlier: float, steps: list[float]) -> dict[str, float]:
-    """The remainder is what today's code makes of the earlier run, less what that run published."""
+    """The remainder is what today's code makes of the earlier run, less what that run published.
+
+    Corrections are made in the settings, and so are also counted within `assumptions`.
+    """
     moves = [after - before for before, after in pairwise([earlier, *steps])]
     noise = max(1e-6, 1e-11 * max(map(abs, steps)))
     parts = {
-        cause: move if abs(move) > noise else 0.0
-        for cause, move in zip(_CAUSES, moves, strict=True)
+        cause: move if abs(move) > noise else 0.0 for cause, move in zip(_STEPS, moves, strict=True)
     }
+    parts["assumptions"] += parts["corrections"]
     return {"earlier": earlier, **parts, "current": steps[-1]}

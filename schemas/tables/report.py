@@ -63,7 +63,10 @@ class LimitsTable(Table, key="name", names="limits"):
 
 
 class Changes(Table, key="measure item"):
-    """Earlier + the five parts = current, for each scenario or bucket."""
+    """Why each figure moved since the earlier run: earlier + the five parts = current.
+
+    `corrections` is a part of `assumptions`, and null where it cannot be told from the others.
+    """
 
     measure: str = pa.Field(
         isin=[
@@ -87,6 +90,7 @@ class Changes(Table, key="measure item"):
     current: float
     earlier_as_of: date
     earlier_run: str
+    corrections: float = pa.Field(nullable=True)
 
 
 class Comparison(Table, key="name", names="what_if"):

@@ -20,6 +20,7 @@ from schemas.tables import checked
 from schemas.workspace import Workspace
 from tasks.stages.book import build_book
 from tasks.stages.rate_risk import reopen
+from tasks.stages.restatement import restate
 from tasks.store.results import Results, current_run, find_run, nightly_runs
 from tasks.store.warehouse import connect
 
@@ -39,16 +40,21 @@ def explain_changes(
     )
     published = figures(eve, liquidity, repricing, nii, book.fx, earlier.table("market_value"))
     traded = trades is not None or not _only_markets_moved(run.workspace, run.as_of, earlier)
-    with TemporaryDirectory(dir=run.folder) as folder:
-        today = _under_earlier_settings(run, measured.book, earlier.settings, trades, Path(folder))
-        parts = attribute(published, book, context, today, traded, measured)
+    with TemporaryDirectory(dir=run.folder) as kept, TemporaryDirectory(dir=run.folder) as folder:
+        restated = restate(run, earlier, book, context, measured.book, Path(kept))
+        today = _under_earlier_settings(run, measured.book, restated.settings, trades, Path(folder))
+        parts = attribute(published, book, context, today, traded, measured, restated.bank)
     since = {
         "currency": book.currency,
         "earlier_as_of": earlier.as_of,
         "earlier_run": earlier.run_id,
     }
-    rows = [{"measure": name, "item": item} | since | part for (name, item), part in parts.items()]
-    return Outcome("changes", checked(changes=rows))
+    unknown = {} if restated.is_known else {"corrections": None}
+    rows = [
+        {"measure": name, "item": item} | since | part | unknown
+        for (name, item), part in parts.items()
+    ]
+    return Outcome("changes", checked(changes=rows), findings=restated.findings)
 
 
 def _earlier_run(workspace: Workspace, as_of: date, against: str | None) -> Results:
@@ -98,4 +104,4 @@ def _stand_ins(settings: Settings) -> tuple[object, ...]:
         name: product.model_dump(include=set(BookTerms.model_fields), exclude_none=True)
         for name, product in settings.products.items()
     }
-    return settings.book, {name: given for name, given in terms.items() if given}
+    return settings.book, settings.ledger, {name: given for name, given in terms.items() if given}

@@ -82,6 +82,12 @@ def raise_if_refused(loaded: pl.DataFrame) -> None:
         raise InputError("\n\n".join(dict.fromkeys(refusals)))
 
 
+def reading_of(entry: Source) -> str:
+    """What of an entry decides how a file is read, as a load records it."""
+    unread = {"files", "on_change", "every_days"}
+    return entry.model_dump_json(exclude=unread, exclude_defaults=True)
+
+
 def _hash(paths: list[Path], file: str) -> str:
     try:
         hashes = list(map(file_hash, paths))
@@ -144,9 +150,7 @@ class _Loader:
         stamp = found.stamp
         chosen = self._institution or entry.institution or self._earlier_institution
         entry, codes = filings.filing_entry(found, entry, chosen, self._settings)
-        reading = entry.model_dump_json(
-            exclude={"files", "on_change", "every_days"}, exclude_defaults=True
-        )
+        reading = reading_of(entry)
         reading = json.dumps(json.loads(reading) | codes) if codes else reading
         seen = [
             x.sha256 for x in self._loads if stamp and (x.file, x.file_stamp) == (found.file, stamp)

@@ -1,3 +1,4 @@
+# make demo             a synthetic bank at two month ends, and its report in the browser
 # make run              the nightly flow on a synthetic bank
 # make run DATA=folder  the same on your own files, in a workspace of their own
 #   AS_OF=2025-06-30    the date to report on, where the files give none
@@ -32,7 +33,7 @@ else
 WORKSPACE ?= workspaces/sample
 endif
 
-.PHONY: run test test-processes lint bench validation install
+.PHONY: run demo test test-processes lint bench validation install
 
 run: .venv/installed
 ifdef DATA
@@ -45,6 +46,9 @@ else
 	@$(BIN)/almanac init "$(WORKSPACE)" --sample >/dev/null
 	$(BIN)/almanac run --workspace "$(WORKSPACE)" $(if $(AS_OF),--as-of $(AS_OF))
 endif
+
+demo: .venv/installed
+	$(BIN)/almanac demo workspaces/sample
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadgroup --no-loadscope-reorder -m "not processes"

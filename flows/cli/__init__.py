@@ -17,7 +17,7 @@ from tasks.runtime.garbage import collect_seldom
 __all__ = ["main"]
 
 _COMMANDS = (
-    *("init", "settings", "check", "ingest", "withdraw"),
+    *("demo", "init", "settings", "check", "ingest", "withdraw"),
     *("run", "backfill", "what_if", "serve", "verify", "prune"),
     *("show", "sql", "explain", "schedule"),
     *("earnings", "optimize", "plan_funding", "forecast", "stress", "oprisk", "pension"),

@@ -30,7 +30,7 @@ def _add_sample(workspace: Workspace) -> None:
     if has_data or own not in (None, commented_settings().encode(), sample_settings().encode()):
         raise InputError(
             f"{workspace.root} has files or settings of its own, which must not mix with the "
-            "synthetic bank's. Give --sample an empty folder."
+            "synthetic bank's. Name a new or empty folder."
         )
     workspace.settings_file.write_bytes(sample_settings().encode())
     write_sample(workspace)

@@ -43,6 +43,7 @@ AGENDA = (
     Item("stress", "Stress", "stress"),
     Item("oprisk", "Operational risk", "oprisk"),
     Item("pension", "Pension fund", "pension"),
+    Item("changes_detail", "Why it moved, in detail", "changes"),
     Item("trends", "Trends", "changes"),
     Item("data_quality", "Data quality", None),
     Item("assumptions", "Assumptions", None),
@@ -55,6 +56,8 @@ _BANK_ONLY = {"balance_sheet", "liquidity_gap", "liquidity_ratios", "rate_risk"}
 def items_of(results: Results) -> list[Item]:
     """The items whose stages were part of this run."""
     left_out = {NIGHTLY: set(), WHAT_IF: {"trends"}}.get(results.kind, _BANK_ONLY)
+    if "changes" not in results.table_names:
+        left_out = left_out | {"changes_detail"}
     return [
         item
         for item in AGENDA

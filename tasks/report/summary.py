@@ -141,7 +141,8 @@ def _changes(results: Results, blocks: Mapping[str, Sequence[Block]]) -> list[Po
     earlier = compared_run(results)
     points = [Point(block.sentence, "what_if") for block in blocks.get("what_if", ())[:1]]
     points += _new_statuses(results, earlier) if earlier else [Point(stage["message"])]
-    points += [Point(block.sentence, "changes") for block in blocks.get("changes", ())]
+    for key in ("changes", "changes_detail"):
+        points += [Point(block.sentence, key) for block in blocks.get(key, ())]
     replaced = results.manifest["supersedes"]
     if replaced and not results.manifest["reused_from"] and earlier and earlier.run_id != replaced:
         points.append(Point(f"This run replaces {replaced}, an earlier run of the same date."))

@@ -135,5 +135,5 @@ def test_the_first_screen_says_when_another_shock_has_become_the_worst(bank):
     bond = "F1,liability,senior_bond,900000,EUR,3,2044-12-31,bullet,12"
     results = published(bank, {"positions": positions(*CONTRACTS, bond)})
     text = text_of(results, first_screen=True)
-    assert "the worst shock has changed from parallel up" in text
-    assert "to parallel down. The loss of value under it went from" in text
+    assert "The worst shock has changed from parallel up (+200 bp)" in text
+    assert "to parallel down (-200 bp). The loss of value under it went from" in text

@@ -3,7 +3,6 @@
 import os
 import sys
 import webbrowser
-from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -21,16 +20,15 @@ def demo(
     ] = True,
 ) -> None:
     """Run a synthetic bank at two month ends, and open its report."""
-    from almanac.sample import AS_OF
     from schemas.workspace import Workspace
-    from tasks.inputs.create import create_workspace
+    from tasks.inputs.create import SAMPLE_MONTH_ENDS, create_workspace
 
     workspace = Workspace.at(folder)
     create_workspace(workspace, sample=True)
-    month_before = AS_OF.replace(day=1) - timedelta(days=1)
-    results = common.run_flow("backfill", workspace.root, first=month_before, last=AS_OF)[-1]
+    first, last = SAMPLE_MONTH_ENDS
+    results = common.run_flow("backfill", workspace.root, first=first, last=last)[-1]
     if not results.report.exists():  # A date that is up to date is not published again.
-        results = common.run_flow("nightly", workspace.root, as_of=AS_OF, notify=False)
+        results = common.run_flow("nightly", workspace.root, as_of=last, notify=False)
     print(f"Workspace: {workspace.root}")
     common.print_notes(results, common.Format.TABLE)
     print(f"Excel pack: {results.report.with_suffix('.xlsx')}")

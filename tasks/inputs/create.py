@@ -1,7 +1,7 @@
 """Makes a new workspace: empty, or with the synthetic bank's raw files."""
 
 from dataclasses import fields
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 from almanac.errors import InputError
@@ -10,6 +10,9 @@ from schemas.workspace import Workspace
 from tasks.inputs import DATA
 from tasks.store.settings_reference import commented_settings
 from tasks.store.staging import exclusive
+
+SAMPLE_MONTH_ENDS = AS_OF.replace(day=1) - timedelta(days=1), AS_OF
+"""The last two of the synthetic bank."""
 
 
 def create_workspace(workspace: Workspace, sample: bool) -> None:

@@ -69,7 +69,8 @@ def test_names_stay_text_on_the_page(results):
 def test_names_stay_text_in_excel(results):
     cells = [cell for sheet in sheets(results) for row in sheet.iter_rows() for cell in row]
     assert set(NAMES) <= {cell.value for cell in cells}
-    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    assert not any(cell.data_type == "f" for cell in cells)
+    assert not any(cell.hyperlink and cell.hyperlink.target for cell in cells)
 
 
 def test_no_contract_leaves_the_workspace(results):
@@ -79,8 +80,8 @@ def test_no_contract_leaves_the_workspace(results):
 
 def test_the_pack_has_real_numbers_formats_and_frozen_headers(results):
     pack = sheets(results)
-    assert set(pack.sheetnames) == {*results.public_tables, "about"}
-    assert {sheet.freeze_panes for sheet in pack} == {"A2"}
+    assert set(pack.sheetnames) == {"summary", "index", *results.public_tables, "about"}
+    assert {sheet.freeze_panes for sheet in pack.worksheets[1:]} == {"A2"}
     columns = {column[0].value: column[1:] for column in pack["liquidity_gap"].iter_cols()}
     gaps = results.table("liquidity_gap")
     assert [cell.value for cell in columns["gap"]] == pytest.approx(

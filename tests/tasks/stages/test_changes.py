@@ -118,7 +118,7 @@ def test_what_cannot_be_reproduced_is_shown_as_a_remainder(bank):
 
 def test_an_earlier_date_is_preferred_to_the_run_replaced_unless_that_is_named(bank, original):
     march = published(bank, {"positions": positions(*IN_MARCH, as_of=MARCH)}, MARCH)
-    assert "Since 31 Dec 2024, the loss of value" in text_of(march, first_screen=True)
+    assert "Since 31 Dec 2024, the market value of equity" in text_of(march, first_screen=True)
     assert "Over 2 runs since 31 Dec 2024" in text_of(march)
     assert changes(bank, {}, MARCH)["earlier_run"][0] == original.run_id
     assert causes(changes(bank, {}, MARCH, against=march.run_id)) == set()

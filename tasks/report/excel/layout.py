@@ -7,7 +7,7 @@ from typing import Any
 
 from tasks.report.excel.sheet import FILLS, HEADER, RULED, SOFT_INK, TITLE, Sheet
 
-_COLUMN_PIXELS = (290, *[82] * 3, 114, *[82] * 3, 114)
+_COLUMN_PIXELS = (290, *[84] * 3, 114, 100, 84, 84, 114)
 _ROW_PIXELS = 20
 _LINE_CHARACTERS = 155
 _NAME_CHARACTERS = 46

@@ -93,7 +93,7 @@ def _figures(layout: Layout, results: Results, summary: Summary) -> None:
     labels = {tile.label for tile in summary.tiles} - {row["label"] for row in rows}
     rows += [row for row in headlines.values() if row["label"] in labels]
     headings = ["Figure", "Now", "Low", "High", "Amber", "Red", "Status"]
-    width = len(headings) if limits else 4
+    width = len(headings) if limits else 4 if any(map(_has_range, rows)) else 2
     layout.title("Headline figures")
     layout.table(headings[:width], [_figure(row)[:width] for row in rows])
     left = len(limits) - _MOST_LIMITS

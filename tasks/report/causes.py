@@ -24,8 +24,10 @@ _NEGLIGIBLE_SHARE = 0.02
 
 
 def read_changes(results: Results) -> pl.DataFrame:
-    """The causes as columns that add up. Corrections have one only where there are any."""
+    """The causes as columns that add up. Corrections and a remainder have one only if not 0."""
     changes = results.read("changes")
+    if changes["remainder"].abs().sum() < 0.01:
+        changes = changes.drop("remainder")
     if changes["corrections"].has_nulls():
         return changes.drop("corrections").rename({"business": "business_or_corrections"})
     if changes["corrections"].abs().sum() < 0.01:

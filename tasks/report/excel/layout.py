@@ -47,7 +47,8 @@ class Layout:
     def table(self, headings: Sequence[str], rows: Sequence[Sequence[Entry]]) -> int:
         """The first column names each row. Gives the row of the first entries."""
         for x, heading in enumerate(headings):
-            self.sheet.write(self.y, x, heading, **HEADER, align="right" if x else "left")
+            align = "right" if x else "left"
+            self.sheet.write(self.y, x, heading, **HEADER, align=align, text_wrap=True)
         first = self.y + 1
         for y, (name, *entries) in enumerate(rows, first):
             self.sheet.write(y, 0, name.value, **RULED, text_wrap=True)

@@ -15,8 +15,6 @@ def build(results: Results) -> list[Block]:
     levels, loss = causes.levels(results, changes), causes.worst(*causes.losses(results, changes))
     rows = [*levels, {**loss, "figure": f"loss of value under {named(results, loss['item'])}"}]
     table = pl.DataFrame(rows).select("figure", *causes.amounts(loss), "currency")
-    if table["remainder"].abs().sum() < 0.01:
-        table = table.drop("remainder")
     first, subject = levels[0], f"the {levels[0]['figure']}"
     chart = causes.chart(f"{first['measure']}_change", f"What moved {subject}", first)
     sentence = f"{since(results)}, {causes.account(subject, first)}"

@@ -3,17 +3,22 @@
 import webbrowser
 
 import pytest
+import yaml
 from typer.testing import CliRunner
 
 from flows.cli import app
 from schemas.workspace import Workspace
+from tasks.inputs.create import sample_settings
 from tasks.store.results import all_runs
+from tests.support.banks import QUICK
 from tests.support.report import text_of
 
 
 @pytest.mark.processes
 def test_it_opens_a_report_of_two_months_and_can_be_run_again(cli, tmp_path, monkeypatch):
     opened = []
+    quick = sample_settings() + yaml.safe_dump(QUICK)
+    monkeypatch.setattr("tasks.inputs.create.sample_settings", lambda: quick)
     monkeypatch.setattr(webbrowser, "open", opened.append)
     monkeypatch.setenv("DISPLAY", ":0")
     monkeypatch.chdir(tmp_path)

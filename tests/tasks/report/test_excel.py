@@ -5,10 +5,8 @@ import zipfile
 from xml.etree import ElementTree
 
 import openpyxl
-import polars as pl
 import pytest
 
-from schemas.outcome import Outcome
 from tasks.report.excel import write_pack
 from tasks.store.results import Results
 from tests.support.report import CONTRACTS, curve, positions, published
@@ -24,8 +22,7 @@ def results(tmp_path_factory):
     return published(
         tmp_path_factory.mktemp("bank"),
         {"positions": positions(*CONTRACTS, YEN), "curve": curve(3)},
-        extra=[Outcome("extra", {"rbi_statement": pl.DataFrame({"bucket": ["1 day"]})})],
-        sensitivities=True,
+        board=True,
         bank="=1+1 & Co",
         currency="EUR",
         book={"fx_rates": {"JPY": 0.006}},
@@ -122,7 +119,7 @@ def test_the_index_leads_to_every_table_and_says_what_it_holds(pack):
 def test_another_supervisors_table_comes_last_and_keeps_its_sheet(pack):
     names = [row[0] for row in pack["index"].values]
     assert names[-2:] == ["Not part of this rule set", "rbi_statement"]
-    assert list(pack["rbi_statement"].values) == [("bucket",), ("1 day",)]
+    assert pack.sheetnames[-2:] == ["rbi_statement", "about"]
 
 
 def test_a_grid_that_cannot_be_built_does_not_stop_the_pack(results, tmp_path):

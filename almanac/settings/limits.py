@@ -92,13 +92,6 @@ HEADLINES: dict[str, Kind] = {
 }
 """Every headline of a nightly run, and the kind of limit that usually goes with it."""
 
-UNTRIED = (
-    *("earnings_at_risk", "breaking_shock_bp", "proposed_roe_pct", "proposed_nii_change"),
-    *("proposed_worst_eve_loss_pct", "peak_funding", "funding_shortfall"),
-    "net_interest_margin_pct",
-)
-"""These rest on behaviour too, but are not worked out again for each assumption."""
-
 BASEL_LIMITS = {
     "worst_eve_loss_pct": Limit(amber=12, red=15),
     "lcr_pct": Limit(amber=110, red=100),

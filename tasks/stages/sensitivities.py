@@ -8,12 +8,13 @@ from almanac.errors import MissingDataError
 from almanac.measures import Measured
 from almanac.notes import Notes
 from almanac.policy.totals import Totals
+from almanac.sensitivity import UNTRIED
 from almanac.sensitivity.bank import Sensitivities
 from almanac.sensitivity.effects import effects_of
 from almanac.sensitivity.gaps import MISSING_ITEMS, POOLS, gaps_of
 from almanac.sensitivity.liquidity import liquidity_effects
 from almanac.sensitivity.rate_risk import moves_of
-from almanac.settings.limits import UNTRIED, in_force
+from almanac.settings.limits import in_force
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.tables import checked

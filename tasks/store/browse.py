@@ -8,7 +8,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.errors import InputError
-from almanac.settings.limits import UNTRIED
+from almanac.sensitivity import UNTRIED
 from schemas.workspace import Workspace
 from tasks.store.results import (
     LIVE_TABLES,

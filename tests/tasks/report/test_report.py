@@ -55,9 +55,8 @@ def test_a_gain_is_shown_in_full_though_the_outlier_test_ignores_it(results):
     changes = results.table("eve")["change"]
     gain = results.table("eve").filter(scenario="parallel_down")["change"][0]
     assert gain > 0
-    assert f"Parallel down {fmt.cell('change', gain, fmt.table_scale(changes))} " in text_of(
-        results
-    )
+    shown = fmt.cell("change", gain, fmt.table_scale(changes))
+    assert f"Parallel down (-200 bp) {shown} " in text_of(results)
 
 
 def test_names_stay_text_on_the_page(results):

@@ -39,8 +39,15 @@ def test_the_ncuas_example():
 
 @pytest.mark.parametrize(
     ("today", "shocked", "risk"),
-    [(10, 7.1, "low"), (10, 7, "moderate"), (10, 3.9, "high"), (20, 12, "moderate")]
-    + [(20, 7, "moderate"), (30, 10, "high"), (-1, 9, "high")],
+    [
+        (10, 7.1, "low"),
+        (10, 7, "moderate"),
+        (10, 3.9, "high"),
+        (20, 12, "moderate"),
+        (20, 7, "moderate"),
+        (30, 10, "high"),
+        (-1, 9, "high"),
+    ],
 )
 def test_the_worse_of_ratio_and_fall_decides_the_ncuas_risk(today, shocked, risk):
     assert NevTest((100, 100), 0, (100 - today, 100 - shocked)).risk == risk

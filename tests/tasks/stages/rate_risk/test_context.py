@@ -113,7 +113,7 @@ def test_a_bank_can_bring_its_own_rules(load):
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ({"rules": "fed"}, "basel, eu"),
+        ({"rules": "fed"}, "basel, swiss, eu"),
         ({"buckets": "mine"}, "standard, basel"),
         ({"scenarios": {"steepener": {"long_bp": 50}}}, "Rename it"),
     ],

@@ -38,6 +38,12 @@ POOLS = Gap(
     only=("uninsured_", "largest_depositors"),
     figure="uninsured_deposits_pct",
 )
+PLEDGES = Gap(
+    "Pledges that the filing does not place",
+    "Set products.<name>.encumbered_pct for the securities, if only to 0",
+    only=("on_hand_", "uninsured_cover", "lcr_", "liquid_assets", "survival_", "breaking_run"),
+    figure="on_hand_liquidity_pct",
+)
 
 
 def gaps_of(measured: Measured) -> Iterator[Gap]:

@@ -105,7 +105,7 @@ def _tiles(results: Results) -> list[Tile]:
             row["label"],
             fmt.quantity(row["value"], row["unit"], results.currency),
             movement(row, earlier, results.currency),
-            limits.span_text(row, results.currency),
+            limits.span_text(row, None),
         )
         for row in rows[:_MOST_TILES]
     ]

@@ -64,8 +64,8 @@ def _nev_test(totals: Totals) -> Outcome:
         strict=True,
     )
     labels = {
-        "ncua_nev_ratio_pct": "NCUA test: NEV ratio at +300 bp",
-        "ncua_nev_loss_pct": "NCUA test: loss of NEV at +300 bp",
+        "ncua_nev_ratio_pct": "NEV ratio in the NCUA's +300 bp test",
+        "ncua_nev_loss_pct": "Loss of NEV in the NCUA's +300 bp test",
     }
     headlines = tuple(Headline(name, x, totals.figures[name], "pct") for name, x in labels.items())
     return Outcome("policy", checked(ncua_test=list(rows)), headlines=headlines)

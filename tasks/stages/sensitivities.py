@@ -5,20 +5,21 @@ from typing import Any
 
 from almanac import formatting as fmt
 from almanac.errors import MissingDataError
+from almanac.liquidity.on_hand import pledges_are_stated
 from almanac.measures import Measured
-from almanac.notes import Notes
+from almanac.notes import Finding, Notes
 from almanac.policy.totals import Totals
 from almanac.sensitivity import UNTRIED
 from almanac.sensitivity.bank import Sensitivities
 from almanac.sensitivity.effects import effects_of
-from almanac.sensitivity.gaps import MISSING_ITEMS, POOLS, gaps_of
+from almanac.sensitivity.gaps import MISSING_ITEMS, PLEDGES, POOLS, Gap, gaps_of
 from almanac.sensitivity.liquidity import liquidity_effects
 from almanac.sensitivity.rate_risk import moves_of
 from almanac.settings.limits import in_force
 from schemas.outcome import Outcome
 from schemas.run import Run
 from schemas.tables import checked
-from tasks.inputs.readers.filings.checks import says_items_are_missing
+from tasks.inputs.readers.filings.checks import UNPLACED_PLEDGES, says_items_are_missing
 from tasks.stages.earnings import earnings_of
 from tasks.stages.liquidity import liquidity_of
 
@@ -35,9 +36,7 @@ def move_assumptions(
     effects = effects_of(moves, lambda changes: totals.plus(*changes).figures)
     effects += liquidity_effects(liquidity_of(run, measured))
     findings = [found for outcome in outcomes for found in outcome.findings]
-    lacks_items = any(says_items_are_missing(found.message) for found in findings)
-    has_pools = any(found.check == "uninsured_deposits" for found in findings)
-    gaps = [*[MISSING_ITEMS] * lacks_items, *gaps_of(measured), *[POOLS] * has_pools]
+    gaps = list(_gaps(measured, findings))
     limits = in_force(settings.own_limits, measured.context.rules.limits)
     found = Sensitivities(totals, effects, gaps, limits)
     if names := [name for name in UNTRIED if name in limits]:
@@ -48,6 +47,17 @@ def move_assumptions(
         )
     tables = checked(sensitivities=list(_rows(found)))
     return found, Outcome("sensitivities", tables).noting(notes)
+
+
+def _gaps(measured: Measured, findings: Sequence[Finding]) -> Iterator[Gap]:
+    if any(says_items_are_missing(found.message) for found in findings):
+        yield MISSING_ITEMS
+    yield from gaps_of(measured)
+    if any(found.check == "uninsured_deposits" for found in findings):
+        yield POOLS
+    has_pledges = any(UNPLACED_PLEDGES in found.message for found in findings)
+    if has_pledges and not pledges_are_stated(measured.book):
+        yield PLEDGES
 
 
 def _rows(found: Sensitivities) -> Iterator[dict[str, Any]]:

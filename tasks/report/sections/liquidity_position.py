@@ -36,6 +36,8 @@ def build(results: Results) -> list[Block]:
     figures = results.read("liquidity_position").row(0, named=True)
     lines, currency = results.read("borrowing_lines"), results.currency
     sentence = " ".join([*_on_hand(figures, currency), *_lines(figures, lines, currency)])
+    if results.headlines.filter(name="on_hand_liquidity_pct")["indicative"].any():
+        sentence += " What is on hand is only indicative."
     table = _sources_today(results.read("liquid_assets_on_hand"), lines)
     funding = " ".join([*_depositors(figures, currency), *_funding(figures)])
     return [
@@ -181,8 +183,8 @@ def _stress(results: Results, figures: Figures) -> Block:
     for row in results.headlines.filter(name="survival_days").to_dicts():
         if span := span_text(row, None):
             said.append(
-                "How fast deposits leave is a default. Within its range, and with no borrowing, "
-                f"the money lasts {span}."
+                "That rests on defaults. Within their ranges, and with no borrowing, the money "
+                f"lasts {span} in the first run."
             )
     if assumed := figures["assumed_cash"]:
         said.append(

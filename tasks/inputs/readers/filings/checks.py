@@ -10,6 +10,7 @@ c = pl.col
 _TOLERATED_SHARE = 0.005
 """Of assets: how far one of the form's sums may be out."""
 _LISTED = 12
+UNPLACED_PLEDGES = "of assets are pledged for borrowings"
 _OUT, _ZEROED = "An item may be missing", "taken as 0, so figures may be wrong"
 
 

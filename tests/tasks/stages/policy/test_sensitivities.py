@@ -3,7 +3,11 @@ from datetime import date
 import polars as pl
 import pytest
 
+from almanac.notes import Finding
 from almanac.policy.totals import Totals
+from schemas.outcome import Outcome
+from schemas.settings import Settings
+from tasks.inputs.readers.filings.forms import form_items
 from tasks.report.limits import breaches
 from tasks.stages.earnings import earnings_of, simulate_earnings
 from tests.support.filings import BANK, sdf
@@ -103,6 +107,14 @@ def test_pools_taken_for_accounts_do_not_breach_a_limit_on_uninsured_deposits(tm
     results = published(tmp_path, FILES | {"positions": rows}, board=True, limits=limits)
     found = results.read("limits").filter(name="uninsured_deposits_pct")["value", "status"]
     assert found.row(0) == (50, "indicative")
+
+
+def test_a_credit_unions_unplaced_pledges_make_its_liquid_assets_indicative(tmp_path):
+    pledges = form_items("ncua", Settings()).not_modelled["ACCT_878"]
+    extra = [Outcome("filing", findings=(Finding("filing", "warning", f"USD 1m {pledges}"),))]
+    for n, products in enumerate(({}, {"government_bond": {"encumbered_pct": 0}})):
+        results = published(tmp_path / str(n), FILES, extra=extra, board=True, products=products)
+        assert ("What is on hand is only indicative" in text_of(results)) == (not products)
 
 
 def test_one_page_gives_each_assumption_with_its_source(tmp_path):

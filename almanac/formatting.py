@@ -210,6 +210,7 @@ def limit_name(name: str) -> str:
     case, _, figure = name.rpartition(".")
     if case:
         return f"{limit_name(figure)} under {_step(case) or words(case)}"
+    name = re.sub(r"^nii_year_(\d)_loss", r"year_\1_loss_of_income", name)
     return words(name.removesuffix("_pct").removesuffix("_years"))
 
 

@@ -80,7 +80,7 @@ def applied_behaviour(
         if product_class == "deposit":
             category = terms.deposit_category or settings.deposit_category
         name = f"{product}/{product_class}" if product in by_product else product
-        by_product[name] = behaviour = _supervised(values, rules, category)
+        by_product[name] = behaviour = supervised(Behaviour(**values), rules, category)
         if on_call and (product_class in defaults or stated.keys() & set(_ON_CALL[:2])):
             guessed = [key for key in _ON_CALL if key not in stated | estimate]
             _note_on_call(
@@ -96,7 +96,9 @@ def applied_behaviour(
             source = "default" if "prepayment_curve" in named else "setting"
             rows.append(_option_row(name, behaviour) | {"source": source})
     usual = {"deposit": settings.deposit_category}
-    by_class = {name: _supervised(own, rules, usual.get(name)) for name, own in defaults.items()}
+    by_class = {
+        name: supervised(Behaviour(**own), rules, usual.get(name)) for name, own in defaults.items()
+    }
     for key, names in unset.items():
         if names:
             reason = "No rate is set, so every contract runs to its maturity"
@@ -173,17 +175,18 @@ def _measured(estimate: DepositBehaviour | None) -> dict[str, Any]:
     }
 
 
-def _supervised(values: dict[str, Any], rules: Rules, category: str | None) -> Behaviour:
+def supervised(behaviour: Behaviour, rules: Rules, category: str | None) -> Behaviour:
     """With the supervisor's slotting of a category of deposits, or else its caps."""
     if category is None:
-        return Behaviour(**values)
+        return behaviour
+    own = behaviour.uncapped()
     if category in rules.deposit_slotting:
-        return Behaviour(**values, slotting=rules.deposit_slotting[category])
+        return own.model_copy(update={"slotting": rules.deposit_slotting[category]})
     if category not in rules.deposit_caps:
         raise InputError(f"{rules.name} has no deposit_caps for {category}. Add them to its file.")
     caps = rules.deposit_caps[category]
     limits = {"max_life_years": caps.average_life_years, "max_core_share_pct": caps.core_share_pct}
-    return Behaviour(**values | limits).living(values["average_life_years"])
+    return own.model_copy(update=limits).living(own.average_life_years)
 
 
 def _option_row(product: str, behaviour: Behaviour) -> dict[str, Any]:

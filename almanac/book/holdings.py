@@ -56,8 +56,14 @@ def pledged_share() -> pl.Expr:
 
 
 def with_pledges(book: Book) -> Book:
-    """A product's `encumbered_pct` is at least the share of it that is marked as pledged."""
-    held = book.contracts.filter(side="asset").with_columns(worth=worth())
+    """A product's `encumbered_pct` is at least the share of it that is marked as pledged.
+
+    It is a share of what performs: the rest is neither liquid nor collateral.
+    """
+    performs = c.status.ne_missing("non_performing") & (c.maturity_date > book.as_of).fill_null(
+        True
+    )
+    held = book.contracts.filter(performs, side="asset").with_columns(worth=worth())
     held = held.with_columns(converted("worth", book.fx))
     shares = held.group_by("product").agg(share=100 * pledged_share())
     products = dict(book.products)

@@ -57,7 +57,11 @@ def costs_of(
         )
     if tax_pct is None:
         tax_pct = _tax_pct(year)
-        reason = "Tax over profit so far this year" if tax_pct else "The accounts show none"
+        reason = (
+            "Tax over profit so far this year"
+            if tax_pct
+            else "None is set, or shown in any accounts"
+        )
         notes.assume("tax", f"{fmt.percent(tax_pct)} of profit", reason, "earnings.tax_pct")
     if payout_pct is None:
         payout_pct, reason = _payout_pct(year, indicative)

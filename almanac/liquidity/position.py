@@ -24,7 +24,8 @@ class Filing:
     """The call report that the book's deposits come from."""
 
     uninsured: float | None
-    """None where it does not say."""
+    brokered: float | None
+    """Each is None where it does not say."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ class LiquidityPosition:
         deposits, loans = self._balance("liability", "deposit"), self._balance("asset", "loan")
         available, lines = float(self.on_hand["available"].sum()), self.borrowing.adds()
         wholesale = sum(each.holding.balance for each in holdings if _is_wholesale(each))
+        wholesale += (self.filing.brokered or 0.0) if self.filing else 0.0
         uninsured = self.filing.uninsured if self.filing else accounts.uninsured
         return Figures(
             assets=assets,
@@ -169,6 +171,11 @@ class LiquidityPosition:
 
     def _note_deposits(self, notes: Notes) -> None:
         accounts, currency = self.accounts, self.book.currency
+        if self.filing and self.filing.brokered is None:
+            message = (
+                "The filing, as loaded, lacks brokered deposits, so wholesale funding does too."
+            )
+            notes.inform("brokered_deposits", message)
         if accounts.uninsured is not None:
             notes.assume(
                 "Insured deposits",

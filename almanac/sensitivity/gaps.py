@@ -38,6 +38,12 @@ POOLS = Gap(
     only=("uninsured_", "largest_depositors"),
     figure="uninsured_deposits_pct",
 )
+BROKERED = Gap(
+    "Brokered deposits that the filing lacks",
+    "Load the filing again, with schedule RC-E",
+    only=("wholesale_",),
+    figure="wholesale_funding_pct",
+)
 PLEDGES = Gap(
     "Pledges that the filing does not place",
     "Set products.<name>.encumbered_pct for the securities, if only to 0",

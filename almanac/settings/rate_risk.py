@@ -160,7 +160,10 @@ class RateRiskSettings(Strict):
     def _named_plainly(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
         for name in scenarios:
             if name in ("base", "contractual") or not re.match(r"\w", name):
-                raise ValueError(f'A scenario cannot be named "{name}". Choose another name.')
+                raise ValueError(
+                    f'A scenario cannot be named "{name}". Start its name with a letter or a '
+                    'digit, and use neither "base" nor "contractual".'
+                )
         return scenarios
 
     @field_validator("buckets")

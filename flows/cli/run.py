@@ -47,22 +47,17 @@ def run(
         expect_fresh=fail_on_stale,
         institution=institution,
     )
-    from tasks.report.limits import describe, fails
+    from tasks.report.limits import alarms, breaches
     from tasks.report.rules import bank_name
     from tasks.runtime.trouble import stale_feeds
     from tasks.store.browse import headline_sheet
 
     table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
     common.print_table(table, format, f"{bank_name(results)}, as of {results.as_of}")
-    limits = results.read("limits").to_dicts()
-    breached = list(filter(fails, limits))
-    for row in limits:
-        if row["status"] == "indicative" or row in breached:
-            common.say(
-                f"{'In doubt' if row['status'] == 'indicative' else 'Breach'}: {describe(row)}"
-            )
+    for line in alarms(results.read("limits")):
+        common.say(line)
     common.print_notes(results, format)
-    if breached and fail_on_breach:
+    if fail_on_breach and breaches(results.read("limits")):
         raise typer.Exit(LIMIT_BREACHED)
     if fail_on_stale and stale_feeds(results):
         raise typer.Exit(DATA_STALE)

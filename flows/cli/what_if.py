@@ -28,7 +28,12 @@ def what_if(
     """Try changed settings or extra trades against the published run, which stays as it is."""
     files = {"settings_file": settings, "trades_file": trades}
     results = common.run_flow("what_if", workspace, changes=changes, as_of=as_of, **files)
+    from tasks.report.limits import alarms
+    from tasks.report.rules import bank_name
+
     table = results.read("what_if")
     shown = table.drop("name") if format is common.Format.TABLE else table
-    common.print_table(shown, format, f"{results.bank}, as of {results.as_of}: what if")
+    common.print_table(shown, format, f"{bank_name(results)}, as of {results.as_of}: what if")
+    for line in alarms(results.read("limits")):
+        common.say(line)
     common.print_notes(results, format)

@@ -141,4 +141,5 @@ def _skipped(results: Results) -> list[Point]:
 def _first_sentence(text: str) -> str:
     if text.endswith("}"):  # A line to paste stays whole, and takes no full stop.
         return text
-    return text.split("\n")[0].split(". ")[0].rstrip(".") + "."
+    first = re.split(r"\. (?!Treatment: )", text.split("\n")[0])[0]
+    return first.rstrip(".") + "."

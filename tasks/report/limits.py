@@ -16,6 +16,13 @@ def breaches(limits: pl.DataFrame) -> list[str]:
     return [describe(row) for row in limits.iter_rows(named=True) if fails(row)]
 
 
+def alarms(limits: pl.DataFrame) -> list[str]:
+    """The terminal's line for each limit that fails a run, or is in doubt."""
+    words = {BREACH: "Breach", INDICATIVE: "In doubt", NOT_MEASURED: "Unchecked"}
+    rows = (row for row in limits.to_dicts() if fails(row) or row["status"] == INDICATIVE)
+    return [f"{words[row['status']]}: {describe(row)}" for row in rows]
+
+
 def fails(row: Mapping[str, Any]) -> bool:
     """A breach does. So does a limit of the bank's own that is unchecked, or likely passed."""
     likely = row.get("likely_status", row["status"])  # Earlier releases had no such column.
@@ -41,7 +48,7 @@ def describe(row: Mapping[str, Any], currency: str | None = None) -> str:
 def value_text(row: Mapping[str, Any], currency: str | None) -> str:
     """The figure, marked where rounding would make it look as if it were on the level it passed."""
     text = fmt.quantity(row["value"], row["unit"], currency)
-    passed = {BREACH: row["red"], AMBER: row["amber"]}.get(row["status"])
+    passed = {BREACH: row["red"], INDICATIVE: row["red"], AMBER: row["amber"]}.get(row["status"])
     if passed is not None and text == fmt.quantity(passed, row["unit"], currency):
         return f"just {'under' if row['value'] < passed else 'over'} {text}"
     return text
@@ -59,7 +66,7 @@ def span_text(row: Mapping[str, Any], currency: str | None) -> str:
 
 
 def _in_doubt(row: Mapping[str, Any], currency: str | None) -> str:
-    value, level = (fmt.quantity(row[name], row["unit"], currency) for name in ("value", "red"))
+    value, level = value_text(row, currency), fmt.quantity(row["red"], row["unit"], currency)
     side = "past" if row["likely_status"] == BREACH else "within"
     why = f"it rests on {fmt.listing(map(fmt.small, row['rests_on'].split('; ')))}"
     if span := span_text(row, currency):

@@ -113,7 +113,13 @@ def _tiles(results: Results) -> list[Tile]:
 
 def _limits(rows: list[dict[str, Any]], currency: str) -> Table:
     on_grid = [row for row in rows if "." in row["name"] and row["status"] == WITHIN]
-    shown = [row for row in rows if row not in on_grid][:_MOST_LIMITS]
+    listed = [row for row in rows if row not in on_grid]
+    # The policy grid names its own limits, and no other part of the board's names the rest.
+    shown = [
+        row
+        for n, row in enumerate(listed)
+        if n < _MOST_LIMITS or ("." not in row["name"] and row["status"] != WITHIN)
+    ]
     cells = [
         [
             Cell(row["label"] + (" *" if row["source"] == "default" else ""), "name"),

@@ -78,6 +78,12 @@ def _in_force(
             f'scenario_limits names "{unknown}", and the rule set {rules.name} has no such '
             f"scenario. Use one of {', '.join(known)}, or set rate_risk.rules."
         )
+    for path in (each.scenario for each in scenarios if not each.valued_as):
+        if any(name.startswith(f"{path}.market_value") for name in settings.own_limits):
+            raise InputError(
+                f'scenario_limits limits market value under "{path}". That is a path of rates over '
+                "time, and has no value today: limit its income only."
+            )
     chosen_by = "setting" if "rules" in own.model_fields_set else "filing" if form else "default"
     named = own.for_filing(form).rules, rules.name, rules.source, chosen_by
     base = "forward" if context.forward else "unchanged"

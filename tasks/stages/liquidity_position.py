@@ -14,7 +14,7 @@ from schemas.run import Run
 from schemas.settings import Settings
 from schemas.tables import checked
 from tasks.inputs.readers.filings.forms import form_items
-from tasks.inputs.readers.filings.uninsured import filed_uninsured
+from tasks.inputs.readers.filings.memoranda import filed_amount
 from tasks.stages.liquidity import liquidity_of
 from tasks.store.warehouse import connect
 
@@ -62,5 +62,9 @@ def _filing(connection: DuckDBPyConnection, book: Book, settings: Settings) -> F
     deposits = book.contracts.filter(side="liability", product_class="deposit")
     if set(deposits.select(pl.col("file").drop_nulls().unique()).collect()["file"]) != {file}:
         return None
-    dollars = filed_uninsured(json.loads(items), form_items(form, settings))
-    return Filing(None if dollars is None else dollars * book.fx["USD"])
+    uninsured, brokered = (
+        None if dollars is None else dollars * book.fx["USD"]
+        for name in ("uninsured_deposits", "brokered_deposits")
+        for dollars in [filed_amount(name, json.loads(items), form_items(form, settings))]
+    )
+    return Filing(uninsured, 0.0 if form == "ncua" else brokered)  # Non-members' deposits count.

@@ -12,9 +12,10 @@ from almanac.policy.totals import Totals
 from almanac.sensitivity import UNTRIED
 from almanac.sensitivity.bank import Sensitivities
 from almanac.sensitivity.effects import effects_of
-from almanac.sensitivity.gaps import MISSING_ITEMS, PLEDGES, POOLS, Gap, gaps_of
+from almanac.sensitivity.gaps import BROKERED, MISSING_ITEMS, PLEDGES, POOLS, Gap, gaps_of
 from almanac.sensitivity.liquidity import liquidity_effects
 from almanac.sensitivity.rate_risk import moves_of
+from almanac.sensitivity.trials import Trials
 from almanac.settings.limits import in_force
 from schemas.outcome import Outcome
 from schemas.run import Run
@@ -22,6 +23,8 @@ from schemas.tables import checked
 from tasks.inputs.readers.filings.checks import UNPLACED_PLEDGES, says_items_are_missing
 from tasks.stages.earnings import earnings_of
 from tasks.stages.liquidity import liquidity_of
+
+_OF_CHECKS = {"uninsured_deposits": POOLS, "brokered_deposits": BROKERED}
 
 
 def move_assumptions(
@@ -32,7 +35,8 @@ def move_assumptions(
         raise MissingDataError("They need the policy grid, which could not be worked out.")
     settings, notes = run.settings, Notes()
     months, costs = settings.earnings.horizon_months, earnings_of(run, measured).costs
-    moves = moves_of(measured, totals, settings.rate_risk, months, costs)
+    trials = Trials(measured, settings.rate_risk, settings.products)
+    moves = moves_of(measured, totals, trials, months, costs)
     effects = effects_of(moves, lambda changes: totals.plus(*changes).figures)
     effects += liquidity_effects(liquidity_of(run, measured))
     findings = [found for outcome in outcomes for found in outcome.findings]
@@ -53,8 +57,8 @@ def _gaps(measured: Measured, findings: Sequence[Finding]) -> Iterator[Gap]:
     if any(says_items_are_missing(found.message) for found in findings):
         yield MISSING_ITEMS
     yield from gaps_of(measured)
-    if any(found.check == "uninsured_deposits" for found in findings):
-        yield POOLS
+    checks = {found.check for found in findings}
+    yield from (gap for check, gap in _OF_CHECKS.items() if check in checks)
     has_pledges = any(UNPLACED_PLEDGES in found.message for found in findings)
     if has_pledges and not pledges_are_stated(measured.book):
         yield PLEDGES

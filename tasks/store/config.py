@@ -124,6 +124,10 @@ def _describe(
         remedy = f'Did you mean "{close[0]}"?' if close else "Remove it."
         if close == [fault["loc"][-1]]:
             remedy = "It belongs under another key: check its indentation."
+        if "." in (key := str(fault["loc"][-1])):
+            *outer, last = key.split(".")
+            nested = ": {".join([*outer, last]) + ": ..." + "}" * len(outer)
+            remedy = f"A dot stands for one key inside another: write {nested}."
         return f"{where}: no such key here. {remedy}"
     if fault["type"] == "missing":
         return f"{where}: this key is missing. Add it."

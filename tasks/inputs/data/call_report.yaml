@@ -48,6 +48,7 @@ stand_ins:
   RCFN3360: 0 * RCON3360  # Only banks with foreign offices give these two.
   RCFNA245: "0"
   RIAD9106: "0"
+  RCON2365: "0"  # Only the share of wholesale funding rests on it, and says if it is missing.
   RCFD3368: RCFD2170
   # Banks of under $1bn give no estimate of uninsured deposits. $250,000 an account is insured.
   RCON5597: RCONF051 + RCONF047 - 250 * (RCONF052 + RCONF048)
@@ -110,6 +111,7 @@ sums:
 
 amounts:
   uninsured_deposits: greatest(least(RCON5597, RCON2200), 0)
+  brokered_deposits: RCON2365
   # Form 051 gives the interest on borrowings and on subordinated notes as one item.
   notes_in_borrowings: RCFD3200_mean * sign(RIADGW44)
   time_deposits: RCON6648 + RCONJ473 + RCONJ474

@@ -7,7 +7,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from schemas.sections import Block
-from tasks.report.rules import rules_of
+from tasks.report.rules import rules_of, shows_basel
 from tasks.report.sections.sensitivities import value_of
 from tasks.store.results import Results
 
@@ -110,6 +110,15 @@ def _deposits(results: Results, tried: dict[str, dict[str, Any]]) -> Block | Non
         pl.Series(heading, [cell(name, key) for name in shown["product"]])
         for key, heading in _DEPOSIT_TERMS.items()
     )
+    if shows_basel(results):
+        categories = dict(results.read("behaviour")["product", "deposit_category"].rows())
+        table = table.with_columns(
+            supervisory_category=pl.Series(
+                fmt.words(categories[name])
+                + " (default)" * (f"products.{name}.deposit_category" in tried)
+                for name in shown["product"]
+            )
+        )
     sentence = (
         "The share of each balance that stays, its average life, and its beta: how much of a move "
         f"in market rates reaches its rate.{_more(held)}"

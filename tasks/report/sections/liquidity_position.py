@@ -39,7 +39,7 @@ def build(results: Results) -> list[Block]:
     if results.headlines.filter(name="on_hand_liquidity_pct")["indicative"].any():
         sentence += " What is on hand is only indicative."
     table = _sources_today(results.read("liquid_assets_on_hand"), lines)
-    funding = " ".join([*_depositors(figures, currency), *_funding(figures)])
+    funding = " ".join([*_depositors(figures, currency), *_funding(figures, results)])
     return [
         Block(
             "What the bank can pay with",
@@ -116,7 +116,7 @@ def _depositors(figures: Figures, currency: str | None) -> list[str]:
         totals = fmt.amount(figures["deposits_in_totals"], currency)
         return [
             f"Uninsured deposits and the largest depositors are not known: {totals} of deposits "
-            "is given as totals, not by account."
+            "is taken to be in totals, not by account (setting: products.<name>.by_account)."
         ]
     if uninsured is None:
         why = "no insured limit is stated (setting: liquidity.insured_limit)"
@@ -143,12 +143,13 @@ def _depositors(figures: Figures, currency: str | None) -> list[str]:
     ]
 
 
-def _funding(figures: Figures) -> list[str]:
+def _funding(figures: Figures, results: Results) -> list[str]:
     said = []
     if (loans_pct := figures["loans_to_deposits_pct"]) is not None:
         said.append(f"Loans are {fmt.percent(loans_pct)} of deposits.")
     if (wholesale_pct := figures["wholesale_funding_pct"]) is not None:
-        without = ", leaving out any brokered deposits" * (figures["deposits_from"] == "filing")
+        is_short = "brokered_deposits" in results.read("data_quality")["check"]
+        without = ", leaving out any brokered deposits" * is_short
         said.append(
             f"Borrowings and other wholesale funds pay for {fmt.percent(wholesale_pct)} of "
             f"assets{without}."
@@ -183,8 +184,8 @@ def _stress(results: Results, figures: Figures) -> Block:
     for row in results.headlines.filter(name="survival_days").to_dicts():
         if span := span_text(row, None):
             said.append(
-                "That rests on defaults. Within their ranges, and with no borrowing, the money "
-                f"lasts {span} in the first run."
+                f"With no borrowing, the money lasts {fmt.quantity(row['value'], 'days')} in the "
+                f"first run. That rests on defaults, which allow {span}."
             )
     if assumed := figures["assumed_cash"]:
         said.append(

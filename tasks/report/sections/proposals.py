@@ -79,7 +79,7 @@ def _new_lines(results: Results) -> Block:
     action = ""
     if worth and passed.height:
         line = worth[0].partition(" would ")[0]
-        action = f"{line} would help. It is beyond what the bank is known to do, so is not advised."
+        action = f"{line} would help with the limits, but is not known to be open to the bank."
     return Block("What the bank can do", sentence, table=table, action=action)
 
 

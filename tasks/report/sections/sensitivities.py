@@ -15,6 +15,12 @@ from tasks.store.results import Results
 
 c = pl.col
 _MOST_BARS, _MOST_CHARTS, _NEXT = 6, 2, 3
+_CATEGORIES = {"low": "wholesale", "likely": "retail_other", "high": "retail_transactional"}
+_REMEDIES = {
+    "new_business_rate_pct": "Give today's rate on new business as {}.",
+    "pass_through_pct": "Set {}, which holds for value and income, and at once.",
+    "amortization": "Give these loans an amortization, in the file or its source entry.",
+}
 _SWING = pl.max_horizontal("value", "at_low", "at_high") - pl.min_horizontal(
     "value", "at_low", "at_high"
 )
@@ -43,23 +49,27 @@ def next_to_set(results: Results) -> list[Point]:
     limits, points = results.read("limits"), []
     in_doubt = limits.filter(status=INDICATIVE)["name"].implode()
     for own in table.filter(c.priority <= _NEXT).sort("priority").partition_by("priority"):
+        moved = _moving(own)
         share = _SWING / pl.max_horizontal(c("value", "at_low", "at_high").abs())
-        row = own.sort(
-            c.figure.is_in(in_doubt), share.fill_nan(0), nulls_last=True, descending=True
-        )
+        row = moved.sort(c.figure.is_in(in_doubt), share, descending=True) if moved.height else own
         first = row.row(0, named=True)
         text = f"{first['setting']}."
         if first["likely"] is not None:
-            now = value_of(first, "likely", results.currency)
-            text = f"Now {now}; {_effect(results, first)}. Set {text}"
+            now, key = value_of(first, "likely", results.currency), first["setting"].split(".")[-1]
+            remedy = _REMEDIES.get(key, "Set {}.").format(first["setting"])
+            text = f"Now {now}; {_effect(results, first)}. {remedy}"
         points.append(Point(text, flag=first["assumption"]))
     return points
 
 
 def value_of(row: Mapping[str, Any], end: str, currency: str) -> str:
-    """An assumption with its unit. A speed is tried in percent of the product's own."""
-    if row["assumption"].startswith("Prepayment speed"):
-        return "the usual speed" if row[end] == 100 else f"{row[end]:g}% of it"
+    """An assumption with its unit. A curve of speeds is tried in percent of the product's own."""
+    if row["setting"].endswith(("prepayment_curve", "prepayment_psa")):
+        return (
+            "the usual speed" if row[end] == 100 else f"{row[end]:g}%" + " of it" * (end == "high")
+        )
+    if row["setting"].endswith("deposit_category"):
+        return _CATEGORIES[end]
     if row["unit"] in ("pct", "years"):
         return f"{row[end]:.3g}" + {"pct": "%", "years": " years"}[row["unit"]]
     return fmt.quantity(row[end], row["unit"], currency)
@@ -97,12 +107,9 @@ def _charted(results: Results, rows: pl.DataFrame) -> list[str]:
 
 def _effect(results: Results, row: Mapping[str, Any]) -> str:
     unit = fmt.column_unit(row["figure"])
-    ends = [row[end] for end in ("low", "high")]
     known = [x for x in (row["at_low"], row["value"], row["at_high"]) if x is not None]
     least, most = (fmt.quantity(x, unit, results.currency) for x in (min(known), max(known)))
     low, high = (value_of(row, end, results.currency) for end in ("low", "high"))
-    if row["assumption"].startswith("Prepayment speed"):
-        low = f"{ends[0]:g}%"
     label = figure_label(results, row["figure"])
     return f"from {low} to {high}, the {fmt.small(label)} runs from {least} to {most}"
 

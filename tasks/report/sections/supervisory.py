@@ -41,7 +41,14 @@ def _irrbb1(results: Results) -> Block:
         "as the outlier tests count them. A loss is positive. The layout is unconfirmed."
     )
     return Block(
-        "Table IRRBB1", sentence + " No earlier date has this table." * (not before), table=table
+        "Table IRRBB1",
+        sentence
+        + (
+            " The earlier date is as it was published."
+            if before
+            else " No earlier date has this table."
+        ),
+        table=table,
     )
 
 
@@ -53,7 +60,8 @@ def _simplified(results: Results) -> Block:
         "The regulation, not the bank's history, decides how deposits without a maturity reprice. "
         "With every flow at the midpoint of its bucket, the worst change in value is "
         f"{fmt.amount(worst['change'][0], currency)}, under "
-        f"{named(results, worst['scenario'][0])}. The table is in percent of each category."
+        f"{named(results, worst['scenario'][0])}. That is the regulation's figure: IRRBB1 and "
+        "the limits take each flow on its own day. The table is in percent of each category."
     )
     table = slotting.with_columns(c.scenario.replace(_CASES)).pivot(
         "bucket", index=["scenario", "category"], values="share_pct"

@@ -13,8 +13,8 @@ from almanac.proposals.plan import Plan, trades_of
 from tasks.stages.proposals.earlier import Earlier
 
 _LINES = {
-    "swaps": ("A line for {} more of swaps", "optimisation.swap_capacity_pct"),
-    "borrowing": ("A line for {} more of borrowing", "optimisation.borrowing_capacity_pct"),
+    "swaps": ("Room for another {} of swaps", "optimisation.swap_capacity_pct"),
+    "borrowing": ("Room for another {} of borrowing", "optimisation.borrowing_capacity_pct"),
     "sales": ("Selling {} of securities not marked as for sale", "optimisation.saleable_pct"),
 }
 _RISKS = {"duration_gap": "the duration gap", "worst_eve": "the worst loss of value"}
@@ -95,11 +95,13 @@ def _reason(plan: Plan, trades: bool, weighed: Floats, usual: Floats) -> str:
         else f"cost {_over_horizon(plan, -gain)}"
     )
     opening = {
-        REMEDIATION: "With the least trading that will serve, they",
-        AS_BEFORE: "These are still as good as any other trades. They",
+        REMEDIATION: "As the least that will serve, these trades",
+        AS_BEFORE: "These trades are still as good as any others. They",
     }
     is_ahead = bool(mended) and all(_worsts(plan, rule, usual)[-1] for rule in mended)
-    ahead = "They guard limits that hold today, but may not later or on other assumptions. "
+    ahead = (
+        "The aim is to guard limits that hold today, but may not later or on other assumptions. "
+    )
     subject = opening.get(plan.solved.recommended, "These trades")
     return f"{ahead * is_ahead}{subject} {fmt.listing(parts)}."
 

@@ -1,11 +1,12 @@
 from datetime import date
+from functools import partial
 
 import polars as pl
 import pytest
 
 from schemas.settings import Settings
 from tasks.inputs.readers.filings.forms import form_items
-from tasks.inputs.readers.filings.uninsured import filed_uninsured
+from tasks.inputs.readers.filings.memoranda import filed_amount
 from tasks.runtime.publish import publish
 from tasks.stages.limits import check_limits
 from tasks.stages.liquidity import measure_liquidity
@@ -100,16 +101,30 @@ def test_assumed_cash_is_not_on_hand_and_no_line_is_invented(make_run):
 
 def test_a_filing_gives_its_own_uninsured_deposits_and_no_largest_accounts(make_run):
     run = make_run(date(2024, 6, 30))
-    (run.workspace.inbox / "bank.SDF").write_text(sdf(RCON5597=100_000))
+    (run.workspace.inbox / "bank.SDF").write_text(sdf(RCON5597=100_000, RCON2365=60_000))
     found = headlines(measure_position(run, measure_files(run)))
     assert found["uninsured_deposits_pct"] == pytest.approx(1e7 / float(BANK["RCON2200"]))
     assert found["largest_depositors_pct"] is None
+    borrowed = float(BANK["RCON3190"])
+    assert found["wholesale_funding_pct"] == pytest.approx(100 * (borrowed + 60_000) / 600_000)
 
 
 def test_uninsured_deposits_of_a_filing_are_never_our_estimate():
+    filed_uninsured = partial(filed_amount, "uninsured_deposits")
     bank, union = (form_items(form, Settings()) for form in ("ffiec", "ncua"))
     deposits = {"RCON2200": 9000.0, "RCONJ474": 500.0}
     large = {"RCONF051": 2000.0, "RCONF052": 4.0, "RCONF047": 300.0, "RCONF048": 1.0}
     assert filed_uninsured(deposits, bank) is None
     assert filed_uninsured(deposits | large, bank) == 2_300_000 - 5 * 250_000
     assert filed_uninsured({"ACCT_068A": 7.0}, union) == 7
+    assert filed_amount("brokered_deposits", deposits, bank) is None
+
+
+def test_free_collateral_is_what_performs_and_is_not_pledged(tmp_path):
+    rows = ("pledged,10,true,", "free,30,false,", "bad,8,true,non_performing")
+    loans = "".join(f"{row},asset,loan,2029-12-31\n" for row in rows)
+    text = f"id,balance,pledged,status,side,product,maturity_date\n{loans}K,48,,,equity,capital,\n"
+    files, funding = {"positions-2024-12-31": text, "curve": curve(5)}, {"instruments": {"a": LINE}}
+    with measuring(tmp_path, files, currency="EUR", funding=funding) as (run, measured, _):
+        lines = measure_position(run, measured).tables["borrowing_lines"]
+    assert lines["collateral_value", "unused"].row(0) == pytest.approx((30, 15))

@@ -47,6 +47,7 @@ def test_the_totals_give_the_figures_that_the_stages_publish(tmp_path):
     ("setting", "end", "value"),
     [
         ("products.savings.average_life_years", "high", 4),
+        ("products.savings.pass_through_pct", "low", 20),
         ("products.savings.stable_share_pct", "low", 50),
         ("products.mortgage.prepayment_curve", "high", {"low_pct": 7, "high_pct": 35}),
     ],
@@ -56,8 +57,13 @@ def test_an_effect_is_what_a_whole_run_with_that_setting_gives(bank, tmp_path, s
     _, product, key = setting.split(".")
     moved = published(tmp_path, FILES, products={product: {key: value}}, **LIMITS)
     figures = dict(moved.read("limits")["name", "value"].rows())
-    for name in ("worst_eve_loss_pct", "up_300.market_value_loss_pct"):
-        assert rows.filter(figure=name)[f"at_{end}"].item() == pytest.approx(figures[name])
+    for name in (
+        "worst_eve_loss_pct",
+        *(f"up_300.{x}" for x in LIMITS["scenario_limits"]["up_300"]),
+    ):
+        assert rows.filter(figure=name)[f"at_{end}"].item() == pytest.approx(
+            figures[name], rel=0.01 if "curve" in key and "nii" in name else 1e-6
+        )
     assert (rows[f"at_{end}"] - rows["value"]).abs().max() > 0.1
 
 
@@ -93,6 +99,34 @@ def test_a_filing_with_a_schedule_missing_has_no_breach(tmp_path):
     assert statuses.pop("leverage_ratio_pct") == "within"
     assert set(statuses.values()) == {"indicative"} and not breaches(results.read("limits"))
     assert "Download every schedule" in text_of(results, first_screen=True)
+    assert set(results.read("sensitivities")["source"]) == {"default"}
+
+
+def test_a_default_category_of_deposits_decides_no_breach_of_the_simplified_method(tmp_path):
+    def limit(folder, red, **products):
+        settings = {"rate_risk": {"rules": "eu_simplified"}, "products": products}
+        limits = {"worst_eve_loss_pct": {"red": red}}
+        results = published(tmp_path / folder, FILES, board=True, limits=limits, **settings)
+        return results, results.read("limits").filter(name="worst_eve_loss_pct").row(0, named=True)
+
+    flat = {"prepayment_pct": 5}
+    _, stated = limit("set", 0, mortgage=flat, savings={"deposit_category": "retail_transactional"})
+    results, unset = limit("unset", stated["value"] + 1, mortgage=flat)
+    assert (unset["status"], unset["rests_on"]) == ("indicative", "Category of savings")
+    assert unset["low"] == pytest.approx(stated["value"]) and stated["low"] is None
+    assert "from wholesale to retail_transactional" in text_of(results, first_screen=True)
+
+
+def test_loans_taken_as_bullets_are_tried_as_annuities(tmp_path):
+    def rows(amortization):
+        loan = f"L1,asset,car_loan,480000,EUR,4,2030-12-31,{amortization},"
+        return FILES | {"positions": positions(*CONTRACTS[:2], loan, *CONTRACTS[3:])}
+
+    bare = published(tmp_path / "bare", rows(""), board=True, **LIMITS).read("sensitivities")
+    row = bare.filter(assumption="Amortising share of car loan", figure="worst_eve_loss_pct")
+    annuity = published(tmp_path / "annuity", rows("annuity"), **LIMITS)
+    assert row["at_high"].item() == pytest.approx(annuity.headline("worst_eve_loss_pct"))
+    assert row["at_high"].item() < 0.8 * row["value"].item()
 
 
 def test_assumed_capital_is_never_simply_within_its_limit(tmp_path):

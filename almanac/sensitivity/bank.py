@@ -37,14 +37,16 @@ class Sensitivities:
 
     @cached_property
     def priorities(self) -> list[str]:
-        """The gaps, then the defaults by their largest swing against the size of a limit."""
+        """The gaps that reach far or reach a limit, then the defaults by their largest swing."""
         weights: dict[str, float] = {}
         for effect in self.shown:
             if effect.assumed.source == "default" and effect.swing:
                 name, weight = effect.assumed.assumption, effect.swing / self._scales[effect.figure]
                 weights[name] = max(weights.get(name, 0.0), weight)
         ranked = sorted(weights, key=lambda name: -weights[name])
-        return [*(gap.assumption for gap in self.gaps), *ranked]
+        urgent = [gap for gap in self.gaps if not gap.only or any(map(gap.reaches, self.limits))]
+        others = (gap.assumption for gap in self.gaps if gap not in urgent)
+        return [*(gap.assumption for gap in urgent), *ranked, *others]
 
     @cached_property
     def _scales(self) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -10,7 +10,7 @@ import polars as pl
 from almanac import formatting as fmt
 from almanac.settings.limits import AMBER, BREACH, INDICATIVE, NOT_MEASURED, STATUSES, WITHIN
 from schemas.sections import Block, Point
-from tasks.report import agenda, limits
+from tasks.report import advice, agenda, limits
 from tasks.report.cautions import cautions, proviso
 from tasks.report.comparison import compared_run, movement, since
 from tasks.report.sections.policy import worst_cases
@@ -58,7 +58,7 @@ def summarise(
         tiles=_tiles(results),
         limits=_limits(rows, results.currency) if rows else None,
         changes=_changes(results, blocks),
-        actions=_actions(rows, blocks),
+        actions=_actions(rows, blocks, results),
         cautions=cautions(results, broken),
         to_set=next_to_set(results),
     )
@@ -171,12 +171,16 @@ def _new_statuses(results: Results, earlier: Results) -> list[Point]:
     return [Point(f"{since(results)}: {'; '.join(moves)}.")] if moves else []
 
 
-def _actions(rows: list[dict[str, Any]], blocks: Mapping[str, Sequence[Block]]) -> list[Point]:
+def _actions(
+    rows: list[dict[str, Any]], blocks: Mapping[str, Sequence[Block]], results: Results
+) -> list[Point]:
     points = [Point(one.action, key) for key, some in blocks.items() for one in some if one.action]
     points.sort(key=lambda point: point.section != "proposals")
     statuses = {row["status"] for row in rows}
     if BREACH in statuses and not any(point.section == "proposals" for point in points):
         points.insert(0, Point("Decide how to get back within limits: this run proposes no way."))
+    if points and _trades_for_a_limit_in_doubt(rows, results):
+        points[0] = replace(points[0], flag="Indicative", tone="unknown")
     if INDICATIVE in statuses:
         points.append(Point("Before acting on a limit in doubt, set the assumptions named below."))
     if NOT_MEASURED in statuses:
@@ -184,3 +188,13 @@ def _actions(rows: list[dict[str, Any]], blocks: Mapping[str, Sequence[Block]]) 
     if rows and not points:
         return [Point("No limit is breached, and this run makes no proposal.")]
     return points
+
+
+def _trades_for_a_limit_in_doubt(rows: list[dict[str, Any]], results: Results) -> bool:
+    """The plan mends the bank's own limits, even where defaults could decide them."""
+    if not advice.is_of_a_bank(results) or advice.advice_of(results)["verdict"] != "trade":
+        return False
+    in_doubt = {
+        row["name"] for row in rows if row["status"] == INDICATIVE and row["source"] == "setting"
+    }
+    return bool(in_doubt & set(results.read("proposal_limits")["limit"]))

@@ -114,7 +114,7 @@ def test_a_default_category_of_deposits_decides_no_breach_of_the_simplified_meth
     results, unset = limit("unset", stated["value"] + 1, mortgage=flat)
     assert (unset["status"], unset["rests_on"]) == ("indicative", "Category of savings")
     assert unset["low"] == pytest.approx(stated["value"]) and stated["low"] is None
-    assert "from wholesale to retail_transactional" in text_of(results, first_screen=True)
+    assert "Retail other (default)" in text_of(results)
 
 
 def test_loans_taken_as_bullets_are_tried_as_annuities(tmp_path):

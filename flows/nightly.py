@@ -39,6 +39,7 @@ from tasks.store.config import load_settings
 from tasks.store.results import NIGHTLY, Results
 from tasks.store.reuse import reuse_outcomes, unchanged_run
 from tasks.store.staging import exclusive
+from tasks.store.warehouse import kept_open
 
 __all__ = ["nightly"]
 
@@ -81,13 +82,9 @@ def nightly(
             if same:
                 outcomes = [loads, *step(reuse_outcomes)(same, run.folder)]
             else:
-                measured, outcomes = measure(run, loads, at_risk=True)
-                outcomes += agenda(run, measured, compare_with)
-                if has_a_past_quarter(run):
-                    outcomes.append(attempt("backtest", backtest_latest, run))
-                if has_peers(run):
-                    outcomes.append(attempt("peers", compare_with_peers, run))
-                outcomes = hold_to_limits(run, measured, outcomes)
+                with kept_open(bank):
+                    measured, outcomes = measure(run, loads, at_risk=True)
+                    outcomes = agenda(run, measured, outcomes, compare_with)
             results = finish(run, outcomes, (), same, notifier if notify else None)
         if notify and is_tonight:
             notifier.send_heartbeat(results)
@@ -97,10 +94,11 @@ def nightly(
 def agenda(
     run: Run,
     measured: rate_risk.Measured,
+    so_far: list[Outcome],
     compare_with: str | None,
     trades: pl.DataFrame | None = None,
 ) -> list[Outcome]:
-    """Every model of a night. A what-if passes its extra `trades`."""
+    """`so_far` and every model of a night, held to the limits. A what-if passes its `trades`."""
     # Alone: the advice rests on it, and fitting sets the whole process's warnings and threads.
     outlook, forecasts = attempt_with_result("forecast", forecast_bank, run, measured.book)
 
@@ -112,23 +110,23 @@ def agenda(
             attempt("history", describe_history, run, measured.book),
             attempt("securities", value_securities, measured),
             attempt("liquidity", measure_liquidity, run, measured),
-            attempt("liquidity_position", measure_position, run, measured),
+            position := attempt("liquidity_position", measure_position, run, measured),
             attempt("earnings", simulate_earnings, run, measured, outlook),
             attempt("transfer_prices", price_transfers, run, measured),
             attempt("stress", stress_bank, run, measured),
         ]
-        oprisk = attempt("oprisk", assess, run)
-        changes = attempt("changes", explain_changes, run, measured, compare_with, trades)
-    return [*figures, forecasts, *advice.result(), oprisk, changes]
-
-
-def hold_to_limits(
-    run: Run, measured: rate_risk.Measured, outcomes: list[Outcome]
-) -> list[Outcome]:
-    """Adds the policy grid, the sensitivities and the limits."""
-    totals, policy = attempt_with_result("policy", apply_rules, run, measured)
-    doubts, tried = attempt_with_result(
-        "sensitivities", move_assumptions, run, measured, totals, outcomes
-    )
+        last = [
+            attempt("oprisk", assess, run),
+            attempt("changes", explain_changes, run, measured, compare_with, trades),
+        ]
+        totals, policy = attempt_with_result("policy", apply_rules, run, measured)
+        doubts, tried = attempt_with_result(
+            "sensitivities", move_assumptions, run, measured, totals, [so_far[0], position]
+        )
+    if run.kind == NIGHTLY and has_a_past_quarter(run):
+        last.append(attempt("backtest", backtest_latest, run))
+    if run.kind == NIGHTLY and has_peers(run):
+        last.append(attempt("peers", compare_with_peers, run))
+    outcomes = [*so_far, *figures, forecasts, *advice.result(), *last, policy, tried]
     own, rules = run.settings.own_limits, measured.context.rules
-    return step(check_limits)(own, rules, [*outcomes, policy, tried], totals, doubts)
+    return step(check_limits)(own, rules, outcomes, totals, doubts)

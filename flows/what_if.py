@@ -8,7 +8,7 @@ from prefect import flow
 
 from flows.lifecycle import finish, start
 from flows.measure import measure
-from flows.nightly import agenda, hold_to_limits
+from flows.nightly import agenda
 from schemas.workspace import Workspace
 from tasks.runtime.step import step
 from tasks.stages.what_if import compare, suppose
@@ -40,7 +40,6 @@ def what_if(
         case = step(suppose)(usual.settings, published, changes or [], settings, trades)
         run = replace(usual, settings=case.settings)
         measured, outcomes = measure(run, trades=case.trades, at_risk=True)
-        outcomes += agenda(run, measured, published.run_id, case.trades)
-        outcomes = hold_to_limits(run, measured, outcomes)
+        outcomes = agenda(run, measured, outcomes, published.run_id, case.trades)
         outcomes.append(step(compare)(case, published, measured.book, outcomes))
         return finish(run, outcomes, files=[path for path in (settings, trades) if path])

@@ -20,6 +20,7 @@ from almanac.cashflows.conventions import (
 from almanac.cashflows.holidays import closed_days
 from almanac.cashflows.records import AMOUNTS, ANNUITY, BULLET, HALF_MONTH, LINEAR, NEVER, TIMING
 from almanac.cashflows.terms import LONGEST_YEARS, implies_rate, latest_date
+from almanac.cashflows.threads import map_for
 from almanac.errors import InputError
 
 c = pl.col
@@ -59,7 +60,9 @@ def encode(legs: pl.DataFrame, as_of: date) -> Encoded:
     closed = np.array([WEEKENDS, *(closed_days(name, *years) for name in calendars)])
     columns = _timings(legs.lazy(), as_of, calendars), _amounts(legs.lazy())
     with ThreadPoolExecutor(2) as pool:
-        timings, amounts = pool.map(_records, columns, (TIMING, AMOUNTS), [legs.height] * 2)
+        timings, amounts = map_for(pool, legs.height)(
+            _records, columns, (TIMING, AMOUNTS), [legs.height] * 2
+        )
     contracts = kernel.Contracts(timings, amounts, today, closed)
     if legs["maturity_date"].has_nulls():
         kernel.imply_maturities(contracts, np.flatnonzero(timings["maturity"] == NEVER), latest)

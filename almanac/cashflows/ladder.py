@@ -23,6 +23,7 @@ from almanac.cashflows.encoding import Encoded
 from almanac.cashflows.outlook import GROUP, Group, Outlook
 from almanac.cashflows.parcels import Parcel, parcels
 from almanac.cashflows.segments import Segment, batches, segmented
+from almanac.cashflows.threads import Map, map_for
 from almanac.cashflows.totals import Flows, Totals, add_flows, kernel_totals
 from almanac.released import formerly
 
@@ -69,21 +70,22 @@ def build_ladder(
 
     totals: dict[Group, dict[Cohort | None, Totals]] = defaultdict(dict)
     further: dict[Group, Flows] = defaultdict(dict)
-    others = []
+    others, count = [], 0
     needed = pl.selectors.by_name(*COLUMNS, *FURTHER_COLUMNS, "product_class", require_all=False)
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         for batch in batches(contracts.lazy().select(needed).drop("id", strict=False), context):
+            count += batch.height
             tasks = _tasks(*segmented(batch, context), outlook)
-            for segment, part, flows in pool.map(lambda task: task(), tasks):
+            for segment, part, flows in map_for(pool, count)(lambda task: task(), tasks):
                 held, cohort = totals[segment.group], segment.cohort
                 held[cohort] = held[cohort] + part if cohort in held else part
                 add_flows(further[segment.group], flows)
             for group, difference in price_differences(batch, context).items():
-                count = len(outlook(group.currency).shocks)
-                add_flows(further[group], {"market_value": np.full((count, 1), difference)})
+                rows = len(outlook(group.currency).shocks)
+                add_flows(further[group], {"market_value": np.full((rows, 1), difference)})
             others.append(_by_rate(batch))
         dated = [
-            _dated(group, cohorts, further[group], outlook(group.currency), pool)
+            _dated(group, cohorts, further[group], outlook(group.currency), map_for(pool, count))
             for group, cohorts in totals.items()
         ]
     return pl.concat([*dated, add_ladders(_undated(pl.concat(others), further, outlook))])
@@ -136,7 +138,7 @@ def _dated(
     cohorts: dict[Cohort | None, Totals],
     further: Flows,
     outlook: Outlook,
-    pool: ThreadPoolExecutor,
+    each: Map,
 ) -> pl.DataFrame:
     horizon_days = outlook.context.horizon_days
 
@@ -147,7 +149,7 @@ def _dated(
     flows: Flows = {}
     order = list(cohorts)
     for first in range(0, len(order), 16):
-        for part in pool.map(expected, order[first : first + 16]):
+        for part in each(expected, order[first : first + 16]):
             add_flows(flows, part)
     add_flows(flows, {name: amounts for name, amounts in further.items() if name in flows})
     whole = reduce(add, (totals.first_scenario() for totals in cohorts.values()))

@@ -12,6 +12,7 @@ from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.contracts import COLUMNS, FURTHER_COLUMNS
 from almanac.cashflows.encoding import Encoded
 from almanac.cashflows.segments import Segment, batches, segmented
+from almanac.cashflows.threads import map_for
 from almanac.earnings.course import Course
 from almanac.earnings.lines import Line, Monthly, month_ends, shape_codes, shape_of
 from almanac.earnings.listed import listed_months
@@ -86,7 +87,7 @@ def run_off(
         for batch in batches(terms, context, _BATCH):
             encoded, parts = dated_lines(batch, context)
             tasks = _tasks(encoded, parts, courses)
-            lines = _added(pool.map(lambda task: task(), tasks), lines)
+            lines = _added(map_for(pool, batch.height)(lambda task: task(), tasks), lines)
             lines = _added(balances_by_rate(batch, courses), lines)
     count = len(next(iter(paths.values())).scenarios)
     whole = {

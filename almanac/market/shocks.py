@@ -54,8 +54,11 @@ class Shock(Strict):
 
     def shift_bp(self, years: Floats) -> Floats:
         """The shift at each time, before any floor."""
-        near = np.exp(-years / self.decay_years)
-        shift = self.parallel_bp + self.short_bp * near + self.long_bp * (1 - near)
+        if self.short_bp or self.long_bp:
+            near = np.exp(-years / self.decay_years)
+            shift = self.parallel_bp + self.short_bp * near + self.long_bp * (1 - near)
+        else:
+            shift = np.full(np.shape(years), self.parallel_bp + 0.0)
         if not self.points_bp:
             return shift
         tenors, shifts = zip(*sorted(self.points_bp.items()), strict=True)

@@ -30,7 +30,7 @@ _OF_CHECKS = {"uninsured_deposits": POOLS, "brokered_deposits": BROKERED}
 def move_assumptions(
     run: Run, measured: Measured, totals: Totals | None, outcomes: Sequence[Outcome]
 ) -> tuple[Sensitivities, Outcome]:
-    """`outcomes` are the run's so far, whose findings tell of holes in the files."""
+    """`outcomes` are those whose findings tell of holes in the files."""
     if totals is None:
         raise MissingDataError("They need the policy grid, which could not be worked out.")
     settings, notes = run.settings, Notes()

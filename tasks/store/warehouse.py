@@ -4,7 +4,7 @@ import logging
 import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
@@ -15,12 +15,13 @@ from almanac.errors import AlmanacError, InputError, TransientError
 from almanac.queries import OFFLINE, SQL_FOLDER, in_memory, query
 from schemas.workspace import Workspace
 
-__all__ = ["connect", "spilling", "transaction"]
+__all__ = ["connect", "kept_open", "spilling", "transaction"]
 
 WAIT_SECONDS = 30.0
 MIGRATIONS = SQL_FOLDER / "migrations"
 _WRITERS_MEMORY = "500MB"
 """Beyond this DuckDB spills to disk."""
+_SMALL_BYTES = 50_000_000
 _DAMAGE = re.compile("Corrupt database|Data Corruption|Could not read|^Serialization Error")
 
 log = logging.getLogger(__name__)
@@ -46,6 +47,18 @@ def connect(
             connection = stack.enter_context(in_memory())
             _migrate(connection, applied=-1)
         yield connection
+
+
+@contextmanager
+def kept_open(workspace: Workspace) -> Iterator[None]:
+    """For a block that only reads, so that DuckDB need not start anew for each connection.
+
+    A large warehouse is left to close, since that frees the blocks that a step has read.
+    """
+    path = workspace.warehouse
+    is_small = path.exists() and path.stat().st_size <= _SMALL_BYTES
+    with connect(workspace) if is_small else nullcontext():
+        yield
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The bank's plan: in round amounts, and as it was last time unless there is a reason."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from almanac.optimisation.optimiser import Decision
 from almanac.proposals.candidates import AS_BEFORE, DO_NOTHING, Candidates
 from almanac.proposals.planner import Planner
 from almanac.proposals.programme import Programme
-from almanac.proposals.tickets import in_tickets
+from almanac.proposals.tickets import in_tickets, trades_in_tickets
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +53,16 @@ def make_plan(
     name, exact = candidates.chosen(solved)
     rounded: list[tuple[Floats, Floats]] = []
 
-    def whole(plan: Floats) -> Floats:
+    def whole(plan: Floats, rounding: Callable[[Programme, Floats], Floats]) -> Floats:
         for seen, found in rounded:
             if np.allclose(seen, plan, 0, 1e-7 * planner.assets):
                 return found
-        rounded.append((plan, in_tickets(programme, plan)))
+        rounded.append((plan, rounding(programme, plan)))
         return rounded[-1][1]
 
-    amounts, change = {each: whole(plan) for each, plan in exact.items()}, ""
+    whole(exact[name], in_tickets)
+    baseline = whole(programme.baseline, in_tickets)
+    amounts, change = {each: whole(plan, trades_in_tickets) for each, plan in exact.items()}, ""
     if earlier is not None and earlier != trades_of(programme, amounts[name]):
         found, change = candidates.judge.reconsider(earlier, amounts[name], programme.least)
         if found is not None:
@@ -68,7 +70,7 @@ def make_plan(
             exact[name], amounts[name] = found, in_tickets(programme, found, keep_trades=True)
     decisions = {each: _decision(candidates, solved, plan) for each, plan in amounts.items()}
     solved = replace(solved, decisions=decisions, advised=name)
-    return Plan(candidates, solved, exact, amounts, whole(programme.baseline), change)
+    return Plan(candidates, solved, exact, amounts, baseline, change)
 
 
 def trades_of(programme: Programme, amounts: Floats) -> dict[str, float]:

@@ -21,8 +21,7 @@ def in_tickets(programme: Programme, amounts: Floats, keep_trades: bool = False)
     columns, ticket = programme.columns, programme.columns.ticket
     if not ticket or not amounts.any():
         return amounts
-    if (amounts * columns.today).any() and not keep_trades:
-        amounts = _nearest(programme, amounts, columns.today)
+    amounts = amounts if keep_trades else trades_in_tickets(programme, amounts)
     whole = np.where(
         columns.raises, np.ceil(amounts / ticket - 1e-6), np.floor(amounts / ticket + 1e-6)
     )
@@ -30,6 +29,13 @@ def in_tickets(programme: Programme, amounts: Floats, keep_trades: bool = False)
     if not (amounts * columns.later).any() or not programme.levels.passed(outwards):
         return outwards
     return _nearest(programme, amounts, columns.today | columns.later, keep_trades)
+
+
+def trades_in_tickets(programme: Programme, amounts: Floats) -> Floats:
+    """With only today's trades in round amounts, for a plan whose later deals are not shown."""
+    columns = programme.columns
+    has_trades = columns.ticket and (amounts * columns.today).any()
+    return _nearest(programme, amounts, columns.today) if has_trades else amounts
 
 
 def _nearest(

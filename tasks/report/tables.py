@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -50,7 +51,7 @@ class Table:
     """The rows that sum others."""
     caption: str
 
-    @property
+    @cached_property
     def is_wide(self) -> bool:
         """Whether it is too wide for a phone, even with its text wrapped."""
         columns = zip(self.headings, *self.rows, strict=True)

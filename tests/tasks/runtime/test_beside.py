@@ -72,11 +72,11 @@ def test_a_large_bank_takes_its_steps_in_turn_and_gets_the_same_figures(tmp_path
     @flow
     def nights():
         with start("nightly", tmp_path) as run:
-            measured, _ = measure(run)
-            at_once = agenda(run, measured, None)
+            measured, so_far = measure(run)
+            at_once = agenda(run, measured, so_far, None)
             monkeypatch.setattr(lanes, "MOST_CONTRACTS", 4)
             assert not lanes.has_room_for_two(bank, measured.book)
-            return at_once, agenda(run, measure(run)[0], None)
+            return at_once, agenda(run, *measure(run), None)
 
     for one, other in zip(*nights(), strict=True):
         assert one.status != "failed", one.message

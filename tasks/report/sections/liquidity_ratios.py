@@ -42,6 +42,10 @@ def _ratios(results: Results) -> Block:
     if span := span_text(lcr_row, results.currency):
         sentence += f" With other categories than the defaults, the LCR could be from {span}."
     lines = results.read("liquidity_lines")
+    counted = results.headline("liquid_assets") or 0.0
+    held = sum(float(lines[name].sum()) for name in ("level_1", "level_2a", "level_2b"))
+    if (cut := held - counted) > 1e-6 * held:
+        sentence += f" The caps on Level 2 assets leave out {fmt.amount(cut, results.currency)}."
     if assumed := lines.filter(product="assumed_cash")["level_1"].sum():
         sentence += (
             f" {fmt.amount(assumed, results.currency)} of the liquid assets is assumed cash, which "

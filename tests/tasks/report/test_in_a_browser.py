@@ -81,7 +81,7 @@ def test_the_report_is_clean_on_desktop_phone_and_paper(browser, request, bank):
 def test_the_first_screen_fits_a_laptop(page, sample_results):
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(sample_results.report.as_uri())
-    panels = page.locator(".to-set").bounding_box()
+    panels = page.locator(".panels").bounding_box()
     assert panels["y"] + panels["height"] <= 800
 
 

@@ -15,6 +15,7 @@ def load(tmp_path, text, encoding="utf-8"):
 @pytest.mark.parametrize(
     ("text", "told"),
     [
+        ("products.loan.rate_pct: 6\n", r"write products: \{loan: \{rate_pct: \.\.\.\}\}"),
         ("bank: A\noperations:\n  crn: x\n", 'line 3, "operations.crn": .* Did you mean "cron"'),
         ("bank: A\ncron: x\n", "line 2.*belongs under another key"),
         ("operations:\n  dask_partition_rows: many\n", "line 2.*found 'many'.*integer"),

@@ -301,6 +301,18 @@ def test_a_night_keeps_the_advice_of_the_night_before_or_says_why_not(cli, tmp_p
     assert "the plan's settings or the limits have changed" in night(3.2)["change"]
 
 
+def test_a_limit_in_one_scenario_is_mended_as_the_revalued_bank_shows():
+    most = {"up_300": {"market_value_loss_pct": 30}}
+    bank = LONG_BANK.with_settings(
+        rate_risk={"rules": "us"}, scenario_limits=most, optimisation={"swap_capacity_pct": 90}
+    )
+    values = dict(bank.measured().market_value.filter(currency="EUR")["scenario", "value"].rows())
+    plan, name = bank.planned(), "up_300.market_value_loss_pct"
+    loss_pct = 100 * (1 - values["up_300"] / values["base"])
+    assert limit(plan, name)["today"] == pytest.approx(loss_pct) and loss_pct > 60
+    assert plan["proposal_ends"].filter(figure=name)["revalued"].max() <= 30 * 1.005
+
+
 def test_the_proof_fails_when_the_optimiser_is_wrong():
     plan = library_plan(LONG_BANK.with_settings(limits=OWN_LIMIT))
     units = plan.programme.figures.trades

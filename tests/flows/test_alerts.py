@@ -141,9 +141,8 @@ def test_both_histories_flag_a_breach_and_take_any_product_name(cli, tmp_path):
     assert rates == {"0.0", "1.0"}
     breaches = results.read("limits").filter(status="breach").height
     assert (logged.data.tags["breach"], logged.data.metrics["breaches"]) == ("yes", breaches)
-    nsfr = results.read("limits").filter(name="nsfr_pct").row(0, named=True)
-    assert nsfr["status"] == "indicative" and "nsfr_pct" in logged.data.tags["indicative"]
-    assert logged.data.metrics["nsfr_pct_high"] == nsfr["high"]
+    assert "net_income" in logged.data.tags["indicative"]  # No cost is known.
+    assert logged.data.metrics["net_income_low"] < logged.data.metrics["net_income"] - 29_000
     assert [one.dataset.name for one in logged.inputs.dataset_inputs] == ["positions.csv"]
     with get_client(sync_client=True) as client:
         flow_run = client.read_flow_run(results.manifest["prefect_run_id"])

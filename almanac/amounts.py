@@ -28,3 +28,8 @@ def added(*parts: Mapping[Name, Floats]) -> dict[Name, Floats]:
 
 def times(amounts: Mapping[str, Floats], factor: Floats | float) -> Amounts:
     return {name: amount * factor for name, amount in amounts.items()}
+
+
+def percent_of(part: float | None, whole: float | None) -> float | None:
+    """None where either is unknown, or the whole is not above zero."""
+    return None if part is None or whole is None or whole <= 0 else 100 * part / whole + 0.0

@@ -21,7 +21,7 @@ LONGEST_MEASURED_YEARS = 10.0
 _FREE = r"non ?interest|interest free|nib"
 _ON_CALL = ("stable_share_pct", "average_life_years", "pass_through_pct")
 _OPTIONS = {"loan": "prepayment_pct", "deposit": "early_redemption_pct"}
-_SPEEDS = ("prepayment_pct", "prepayment_psa", "prepayment_curve")
+SPEEDS = ("prepayment_pct", "prepayment_psa", "prepayment_curve")
 _CARRIED = (
     r"unreali[sz]ed|(fair value|market value|valuation|afs|mtm) (adj\w*|marks?)|marks? to market"
     r"|accrued int\w*|interest (accrued|receivable|payable)|goodwill|intangibles?"
@@ -89,7 +89,7 @@ def applied_behaviour(
             source = "setting" if stated.keys() & set(_ON_CALL[:2]) else "default"
             source = "measured" if estimate.keys() & {*_ON_CALL[:2]} - stated.keys() else source
             rows.append(_row(name, behaviour, values, source, category))
-        ends_early = (stated | named).keys() & {*_SPEEDS, *unset}
+        ends_early = (stated | named).keys() & {*SPEEDS, *unset}
         if dated and product_class in _OPTIONS and not ends_early:
             unset[_OPTIONS[product_class]].append(product)
         if dated and any(getattr(behaviour, key) for key in ends_early) and not on_call:
@@ -136,7 +136,7 @@ def _by_name(
         return {}
     if dated:
         homes = is_mortgage(product, product_class) or terms.liquidity_category == "mortgage"
-        unset = all(getattr(terms, key) is None for key in _SPEEDS)
+        unset = all(getattr(terms, key) is None for key in SPEEDS)
         return {"prepayment_curve": SCurve()} if homes and unset else {}
     carried = mentions(product, _CARRIED) or (has_swaps and mentions(product, _SWAP_MARKS))
     on_ledger = product_class not in ("capital", "deposit", "cash", "swap", "commitment")

@@ -7,6 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from almanac import formatting as fmt
+from almanac.amounts import percent_of
 from almanac.book import Book
 from almanac.liquidity.bank import Liquidity
 from almanac.liquidity.borrowing import Borrowing, is_borrowed
@@ -116,13 +117,13 @@ class LiquidityPosition:
             deposits_in_totals=accounts.in_totals,
             insured_limit=self.insured_limit,
             uninsured_deposits=uninsured,
-            on_hand_liquidity_pct=_share_pct(available, assets),
-            uninsured_deposits_pct=_share_pct(uninsured, deposits),
-            uninsured_cover_pct=_share_pct(available + lines, uninsured),
-            largest_10_pct=_share_pct(accounts.largest_10, deposits),
-            largest_20_pct=_share_pct(accounts.largest_20, deposits),
-            loans_to_deposits_pct=_share_pct(loans, deposits),
-            wholesale_funding_pct=_share_pct(wholesale, assets),
+            on_hand_liquidity_pct=percent_of(available, assets),
+            uninsured_deposits_pct=percent_of(uninsured, deposits),
+            uninsured_cover_pct=percent_of(available + lines, uninsured),
+            largest_10_pct=percent_of(accounts.largest_10, deposits),
+            largest_20_pct=percent_of(accounts.largest_20, deposits),
+            loans_to_deposits_pct=percent_of(loans, deposits),
+            wholesale_funding_pct=percent_of(wholesale, assets),
         )
 
     @cached_property
@@ -205,7 +206,3 @@ def _is_wholesale(each: NamedHolding) -> bool:
     if (each.holding.side, each.holding.product_class) != ("liability", "deposit"):
         return is_borrowed(each)
     return each.category == "financial" or mentions(each.product, r"(?<!non )brokered|wholesale")
-
-
-def _share_pct(part: float | None, whole: float | None) -> float | None:
-    return None if part is None or whole is None or whole <= 0 else 100 * part / whole

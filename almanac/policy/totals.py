@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from almanac.amounts import Amounts, Floats, added
+from almanac.amounts import Amounts, Floats, added, percent_of
 from almanac.book.balancing import leverage_ratio_pct
 from almanac.cashflows.context import BASE, PARALLEL
 from almanac.earnings.costs import Costs
@@ -93,25 +93,25 @@ class Totals:
             "capital": capital,
             "leverage_ratio_pct": leverage_ratio_pct(capital, self._today("assets")),
             "market_value": value[0],
-            "market_value_ratio_pct": _share_pct(value[0], self._today("market_assets")),
+            "market_value_ratio_pct": percent_of(value[0], self._today("market_assets")),
             "worst_market_value_change": (value[shocks] - value[0]).min(),
-            "duration_gap_years": _share_pct(-100 * self._today("dv01"), self._today("eve_assets")),
+            "duration_gap_years": percent_of(-100 * self._today("dv01"), self._today("eve_assets")),
             "eve": sum(each[0] for each in self._by_currency("eve")),
             "worst_eve_change": eve_change,
-            "worst_eve_loss_pct": _share_pct(max(-eve_change, 0), capital),
+            "worst_eve_loss_pct": percent_of(max(-eve_change, 0), capital),
             "nii": nii,
-            "worst_nii_loss_pct": _share_pct(max(-nii_change, 0), capital),
+            "worst_nii_loss_pct": percent_of(max(-nii_change, 0), capital),
             "net_income": net_income,
             "return_on_equity_pct": return_on_equity_pct(net_income, capital)
             if capital > 0
             else None,
-            "cumulative_gap_30d_pct": _share_pct(inflows - outflows, outflows),
+            "cumulative_gap_30d_pct": percent_of(inflows - outflows, outflows),
         }
         moves = [each.kind != "path" for each in self.scenarios]
         for year, income in self.years.items():
             worst = income[moves].min() - income[0]
             found[f"nii_year_{year}"] = income[0]
-            found[f"worst_nii_change_year_{year}_pct"] = _share_pct(worst, abs(income[0]))
+            found[f"worst_nii_change_year_{year}_pct"] = percent_of(worst, abs(income[0]))
         if "ncua_test" in self.rules.sections:
             change_pct = self.nev_test.change_pct
             found["ncua_nev_ratio_pct"] = self.nev_test.ratios_pct[1]
@@ -123,12 +123,12 @@ class Totals:
         found: Figures = {}
         for n, each in enumerate(self.scenarios):
             cells = {
-                f"nii_year_{year}_loss_pct": _share_pct(income[0] - income[n], abs(income[0]))
+                f"nii_year_{year}_loss_pct": percent_of(income[0] - income[n], abs(income[0]))
                 for year, income in self.years.items()
             }
             if each.valued_as:
-                cells["market_value_loss_pct"] = _share_pct(value[0] - value[n], value[0])
-                cells["market_value_ratio_pct"] = _share_pct(value[n], assets[n])
+                cells["market_value_loss_pct"] = percent_of(value[0] - value[n], value[0])
+                cells["market_value_ratio_pct"] = percent_of(value[n], assets[n])
             found |= {f"{each.scenario}.{name}": figure for name, figure in cells.items()}
         return found
 
@@ -189,7 +189,3 @@ def incomes(static: Simulation) -> ByProduct:
         }
         parts[side, product].append(years | {f"nii {currency}": years["nii_year_1"]})
     return {name: added(*own) for name, own in parts.items()}
-
-
-def _share_pct(part: float, whole: float) -> float | None:
-    return 100 * part / whole + 0.0 if whole > 0 else None

@@ -167,15 +167,10 @@ def limits_of(
 def unseen(own: Mapping[str, Limit]) -> list[str]:
     """The bank's limits on its risks that the plan cannot work out."""
     risks = ("survival_days", "breaking_run_pct", "breaking_shock_bp", "earnings_at_risk")
-    risks_too = (
-        "cumulative_gap_30d_pct",
-        "rbi_breaches",
-        "ncua_nev_ratio_pct",
-        "ncua_nev_loss_pct",
-    )
-    others = (*risks_too, "market_value", "eve", "net_income")
+    others = ("cumulative_gap_30d_pct", "rbi_breaches", "market_value", "eve", "net_income")
+    ncua = ("ncua_nev_ratio_pct", "ncua_nev_loss_pct")
     seen = [name for name in own if name in (*_MINIMA, *_MAXIMA) and not _side(name, own[name])]
-    return [*seen, *(name for name in own if name in (*risks, *others))]
+    return [*seen, *(name for name in own if name in (*risks, *others, *ncua))]
 
 
 def capacity(name: str, amount: str, most: float, grid: Grid) -> Rule:

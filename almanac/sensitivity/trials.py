@@ -9,7 +9,7 @@ import polars as pl
 
 from almanac import formatting as fmt
 from almanac.behaviour import Behaviour
-from almanac.behaviour.assumptions import supervised
+from almanac.behaviour.assumptions import SPEEDS, supervised
 from almanac.behaviour.pricing import DepositPricing
 from almanac.cashflows.context import ValuationContext
 from almanac.cashflows.outlook import GROUP, Group
@@ -29,7 +29,6 @@ MOST_UNSET_PREPAYMENT_PCT = 10.0
 SPREAD_BP, CURVE_BP = 100.0, 200.0
 CATEGORIES = {50.0: "wholesale", 70.0: "retail_other", 90.0: "retail_transactional"}
 """By Basel's cap on the core, which stands for the category as a number."""
-_SPEEDS = ("prepayment_curve", "prepayment_psa", "prepayment_pct")
 _BARE_LOAN = (c.product_class == "loan") & c.amortization.is_null() & (amortization() == "bullet")
 
 Apply = Callable[[ValuationContext, float], ValuationContext]
@@ -117,8 +116,8 @@ class Trials:
         """A flat speed is given as itself, and any other in percent of its usual one."""
         group, number = doubts[0].group, doubts[0].number
         own = self._behaviour(group)
-        key = next(key for key in _SPEEDS if getattr(own, key))
-        source: Source = "setting" if self._is_set(group, *_SPEEDS) else "default"
+        key = next(key for key in reversed(SPEEDS) if getattr(own, key))
+        source: Source = "setting" if self._is_set(group, *SPEEDS) else "default"
         if key != "prepayment_pct":
             assumed = _of(group, "Prepayment speed", key, source, "pct", number)
             yield Trial(assumed, group[1:3], _moved(doubts), True)
@@ -129,7 +128,7 @@ class Trials:
     def _asset(self, group: Group) -> Iterator[Trial]:
         currency, _, product, product_class, kind = group
         own, context = self._behaviour(group), self.measured.context
-        has_speed = self._is_set(group, *_SPEEDS) or any(getattr(own, key) for key in _SPEEDS)
+        has_speed = self._is_set(group, *SPEEDS) or any(getattr(own, key) for key in SPEEDS)
         if (product_class, kind) == ("loan", "fixed") and not has_speed:
             yield _flat_speed(group, "default", Triangle(0, 0, MOST_UNSET_PREPAYMENT_PCT))
         spread_bp = context.spread_bp(product, currency, product_class, kind)

@@ -8,6 +8,7 @@ from almanac import formatting as fmt
 from tasks.store.results import Results
 
 _BASEL_TESTS = "basel_tests"
+BASES = {"forward": "rates follow the forward curve", "unchanged": "rates stay as they are"}
 
 
 @dataclass(frozen=True)

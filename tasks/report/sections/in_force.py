@@ -7,14 +7,13 @@ import polars as pl
 
 from almanac import formatting as fmt
 from schemas.sections import Block
-from tasks.report.rules import rules_of, shows_basel
+from tasks.report.rules import BASES, rules_of, shows_basel
 from tasks.report.sections.sensitivities import value_of
 from tasks.store.results import Results
 
 c = pl.col
 _MOST_PRODUCTS = 9
 _SOURCES = {"setting": "set", "estimate": "measured", "default": "default"}
-_BASES = {"forward": "Rates follow the forward curve", "unchanged": "Rates stay as they are"}
 _DEPOSIT_TERMS = {
     "stable_share_pct": "Share that stays",
     "average_life_years": "Average life",
@@ -42,7 +41,11 @@ def _general(results: Results) -> Iterator[tuple[str, str, str]]:
     noted = {row["name"]: row for row in results.read("assumptions").to_dicts()}
     chosen = {"setting": "Set", "filing": "The filing's supervisor", "default": "Default"}
     yield "Rule set", f"{rules.name}: {rules.source}", chosen[rules.chosen_by]
-    yield "Base case", _BASES[rules.base], "Set" if settings.earnings.base else "The rule set"
+    yield (
+        "Base case",
+        fmt.capital(BASES[rules.base]),
+        "Set" if settings.earnings.base else "The rule set",
+    )
     curve = noted.get(f"curve_{results.currency}")
     flat = results.currency in settings.rate_risk.flat_rates_pct
     source = "Set" if flat else "Default" if curve else "The files"

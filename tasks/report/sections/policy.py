@@ -10,13 +10,12 @@ from almanac.settings.limits import AMBER, BREACH, INDICATIVE
 from schemas.charts import Chart, Series
 from schemas.sections import Block
 from tasks.report.limits import span_text
-from tasks.report.rules import rules_of, scenario_names, word_for
+from tasks.report.rules import BASES, rules_of, scenario_names, word_for
 from tasks.store.results import Results
 
 c = pl.col
 MOST_SCENARIOS = 24
 _RATIO = "market_value_ratio_pct"
-_BASES = {"forward": "rates follow the forward curve", "unchanged": "rates stay as they are"}
 
 
 def build(results: Results) -> list[Block]:
@@ -51,7 +50,7 @@ def _income(results: Results, grid: pl.DataFrame) -> Block:
     ]
     worst = [_worst(own, f"year {n}", results.currency) for n, own in years.items()]
     sentence = (
-        f"If {_BASES[rules_of(results).base]} and the balance sheet keeps its size, net interest "
+        f"If {BASES[rules_of(results).base]} and the balance sheet keeps its size, net interest "
         f"income is {fmt.listing(earned)}. In this table, {fmt.small(' '.join(worst))} "
         f"{_verdict(rows)}{more}"
     )

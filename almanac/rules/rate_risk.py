@@ -1,7 +1,7 @@
 """A supervisor's rules on interest-rate risk: the size and shape of shocks, and caps."""
 
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -73,6 +73,15 @@ class Rules(Strict):
     labels: dict[str, str] = {}
     """The supervisor's own words for headlines, by name."""
     sections: tuple[Section, ...] = ("basel_tests", "irrbb1")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_income_test(cls, given: Any) -> Any:
+        """A file that lists no limits has Basel's, and that of its own test of income."""
+        if isinstance(given, dict) and "limits" not in given and given.get("nii_limit_pct"):
+            income = {"worst_nii_loss_pct": {"red": given["nii_limit_pct"]}}
+            return given | {"limits": {**BASEL_LIMITS, **income}}
+        return given
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

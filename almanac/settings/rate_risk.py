@@ -179,7 +179,7 @@ class RateRiskSettings(Strict):
         return tuple(sorted(set(tenors)))
 
     def for_filing(self, form: str | None) -> "RateRiskSettings":
-        """With the rules of a call report's supervisor, where none are set."""
-        if form is None or "rules" in self.model_fields_set:
+        """With the rules of a call report's supervisor, unless the bank has a set or a file."""
+        if form is None or "rules" in self.model_fields_set or self.rules_file:
             return self
         return self.model_copy(update={"rules": "ncua" if form == "ncua" else "us"})

@@ -84,7 +84,8 @@ def _in_force(
                 f'scenario_limits limits market value under "{path}". That is a path of rates over '
                 "time, and has no value today: limit its income only."
             )
-    chosen_by = "setting" if "rules" in own.model_fields_set else "filing" if form else "default"
+    is_set = "rules" in own.model_fields_set or own.rules_file
+    chosen_by = "setting" if is_set else "filing" if form else "default"
     named = own.for_filing(form).rules, rules.name, rules.source, chosen_by
     base = "forward" if context.forward else "unchanged"
     return checked(

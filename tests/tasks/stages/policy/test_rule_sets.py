@@ -5,6 +5,9 @@ import pytest
 
 from almanac.errors import InputError
 from almanac.policy.ncua import NevTest
+from almanac.rules.rate_risk import Rules
+from almanac.rules.selection import built_in_rules
+from almanac.settings import RateRiskSettings
 from tasks.report.limits import breaches
 from tests.support.filings import sdf
 from tests.support.report import CONTRACTS, curve, positions, published, text_of
@@ -114,6 +117,13 @@ def test_a_filing_picks_its_rules_and_basel_binds_only_who_asks(tmp_path, settin
     text = text_of(results)
     assert "RBI" not in text and ("outlier threshold" in text) == (rules == "basel")
     assert ("No limit is set on rate risk" in text) == (rules == "us")
+
+
+def test_a_rules_file_of_an_earlier_release_still_holds():
+    older = built_in_rules()["eu"][0].model_dump(exclude={"limits"}) | {"nii_limit_pct": 6}
+    limits = Rules.model_validate(older).limits
+    assert (limits["worst_nii_loss_pct"].red, limits["lcr_pct"].red) == (6, 100)
+    assert RateRiskSettings(rules_file="own.yaml").for_filing("ffiec").rules == "basel"
 
 
 def test_the_swiss_shock_is_150_bp(tmp_path):

@@ -38,7 +38,7 @@ class _Step(Task[P, R]):
         run: Callable[..., State[R]] = super().__call__
         given = inspect.signature(self.fn).bind(*args, **kwargs)
         given.apply_defaults()  # Prefect would link a default of `()` too.
-        with showing_progress(str(self.task_run_name)):
+        with showing_progress(title := str(self.task_run_name)):
             state = run(
                 *map(quote, given.args),
                 **{name: quote(value) for name, value in given.kwargs.items()},
@@ -47,7 +47,7 @@ class _Step(Task[P, R]):
             )
         if state.is_completed() and state.state_details.task_run_id:
             graph.record(state.result(), state.state_details.task_run_id)
-            log_result(state.result(), state.state_details.task_run_id)
+            log_result(title, state.result(), state.state_details.task_run_id)
         return state if return_state else state.result()
 
 

@@ -11,6 +11,7 @@ import polars as pl
 from prefect import get_run_logger
 
 from almanac import formatting as fmt
+from almanac.measures.projection import Projection
 from schemas.outcome import Outcome
 from tasks.store.results import Results
 
@@ -38,8 +39,9 @@ def showing_progress(title: str) -> Iterator[None]:
         ended.set()
 
 
-def log_result(result: object, task_run: UUID) -> None:
-    get_run_logger(task_run_id=str(task_run)).info("%s", _describe(result))
+def log_result(title: str, result: object, task_run: UUID) -> None:
+    """With the title, since the log of a flow run does not say which task a line is from."""
+    get_run_logger(task_run_id=str(task_run)).info("%s: %s", title, _describe(result))
 
 
 def _describe(result: object) -> str:
@@ -56,15 +58,23 @@ def _describe(result: object) -> str:
         case Results():
             return f"Published run {result.run_id}, with {len(result.table_names)} tables."
         case pl.DataFrame() if "result" in result.columns:
-            fates = sorted(result["result"].value_counts().rows())
-            return f"Files: {', '.join(f'{count} {fate}' for fate, count in fates) or 'none'}."
+            return _count(result["result"])
         case pl.DataFrame():
             return f"Made {fmt.plural(result.height, 'row')}."
+        case Projection(run_off=made):
+            return f"Cash flows, and {made.months} months in {len(made.scenarios)} scenarios."
+        case [*_, Outcome(tables={"limits": pl.DataFrame() as limits})]:
+            return _count(limits["status"])
         case list():
             return f"Kept {fmt.plural(len(result), 'stage')}."
         case str() | date():
             return str(result)
     return f"Made a {type(result).__name__}."
+
+
+def _count(words: pl.Series) -> str:
+    counts = sorted(words.value_counts().rows())
+    return f"{', '.join(f'{count} {word}' for word, count in counts) or 'None'}."
 
 
 def _describe_outcome(outcome: Outcome) -> str:

@@ -9,10 +9,12 @@ import polars as pl
 import pytest
 from mlflow import MlflowClient
 from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter, LogFilter
 
 from tasks.runtime import trouble
 from tasks.runtime.environment import tracking_uri
 from tests.support.banks import csv_output
+from tests.support.served import wait_until
 
 pytestmark = pytest.mark.xdist_group("published")
 
@@ -85,6 +87,31 @@ def test_prefect_and_mlflow_carry_each_others_ids(sample_results):
         *trouble.flags(sample_results),
     }
     assert "Total assets" in artifacts[0].data
+
+
+def test_the_graph_has_true_edges_and_each_step_logs_its_figures(sample_results):
+    night = {"any_": [sample_results.manifest["prefect_run_id"]]}
+
+    def logged():
+        lines = client.read_logs(LogFilter(flow_run_id=night))
+        said = dict(line.message.partition(": ")[::2] for line in lines if line.task_run_id)
+        return said if "Log to MLflow" in said else None
+
+    with get_client(sync_client=True) as client:
+        said = wait_until(logged)
+        tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id=night))
+    names = {task.id: task.name for task in tasks}
+    rests_on = {
+        task.name: {names[one.id] for given in task.task_inputs.values() for one in given}
+        for task in tasks
+    }
+    assert rests_on["Operational risk"] == {"Look for damage"}
+    assert rests_on["Proposals and funding plan"] == {"Measure", "Forecasts"}
+    assert set(said) >= set(names.values())
+    assert said["Load files"] == f"{len(list(sample_results.workspace.inbox.iterdir()))} loaded."
+    assert said["Build book"].startswith("Total assets: EUR ")
+    counted = re.findall(r"(\d+) \w+", said["Check limits"])
+    assert sum(map(int, counted)) == sample_results.table("limits").height
 
 
 def test_no_account_level_row_goes_to_mlflow(sample_results):

@@ -114,7 +114,8 @@ def _addresses(workspace: Workspace, prefect_port: int, mlflow_port: int) -> dic
 def _mlflow_server(workspace: Workspace, port: int) -> list[str]:
     return [
         *("-m", "mlflow", "server", "--host", LOOPBACK, "--port", str(port), "--workers", "1"),
-        *("--backend-store-uri", tracking_uri(workspace), "--no-serve-artifacts"),
+        *("--app-name", "almanac", "--no-serve-artifacts"),
+        *("--backend-store-uri", tracking_uri(workspace)),
         *("--default-artifact-root", (workspace.root / "mlartifacts").as_uri()),
     ]
 

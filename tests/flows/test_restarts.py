@@ -125,6 +125,19 @@ def test_the_api_answers_only_its_own_pages_and_wants_the_password(restored):
     assert "PREFECT_API_AUTH_STRING" in done.stderr
 
 
+def test_mlflow_wants_the_same_password_and_runs_no_commands(restored):
+    def status(path, password=PASSWORD, **headers):
+        auth = password and tuple(password.split(":"))
+        url = f"{restored.mlflow}/ajax-api/{path}"
+        return httpx.get(url, auth=auth, headers=headers, timeout=None).status_code
+
+    experiment = "2.0/mlflow/experiments/get?experiment_id=0"
+    assert status(experiment) == 200
+    assert status(experiment, None) == status(experiment, "someone:else") == 401
+    assert status(experiment, Origin="http://localhost:1") == 403
+    assert status("3.0/mlflow/assistant/config") == 403
+
+
 def test_a_breach_is_printed_and_sent_though_prefect_dies_in_mid_run(stopped, tmp_path):
     folder = restore(stopped, tmp_path / "bank")
     write_settings(folder, bank="Orphan", **settings("0 2 * * *"))

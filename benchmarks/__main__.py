@@ -17,6 +17,7 @@ TOPICS = (
     "optimisation",
     "pension",
     "nightly",
+    "disk",
 )
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+ALMANAC = str(Path(sys.executable).with_name("almanac"))
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,10 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import Result, in_process, timed
+from benchmarks.harness import ALMANAC, Result, in_process, timed
 from schemas.workspace import Workspace
 from tasks.inputs.create import write_sample
 
-_ALMANAC = str(Path(sys.executable).with_name("almanac"))
 _EMPTY_FLOW = """
 import mlflow
 from prefect import flow
@@ -50,10 +49,10 @@ def _overhead(folder: Path) -> list[Result]:
     bank = str(folder / "sample")
     write_sample(Workspace(Path(bank)))
     empty = seconds(sys.executable, "-c", _EMPTY_FLOW, repeats=3)
-    night = seconds(_ALMANAC, "run", "--force", "-w", bank, repeats=3)
+    night = seconds(ALMANAC, "run", "--force", "-w", bank, repeats=3)
     imports = seconds(sys.executable, "-c", "import duckdb, polars", repeats=10)
-    usage = seconds(_ALMANAC, "--help", repeats=10)
-    show = seconds(_ALMANAC, "show", "liquidity_gap", "-w", bank, repeats=10)
+    usage = seconds(ALMANAC, "--help", repeats=10)
+    show = seconds(ALMANAC, "show", "liquidity_gap", "-w", bank, repeats=10)
     return [
         Result("empty flow with one MLflow run", empty, "s"),
         Result("warm nightly run of the sample", night, "s"),

@@ -80,9 +80,14 @@ def is_alive(workspace: Workspace, run_id: UUID | str) -> bool:
     return False
 
 
+def under_way(workspace: Workspace) -> set[str]:
+    """The ids of the flow runs that are alive."""
+    return {marker.stem for marker in _markers(workspace) if is_alive(workspace, marker.stem)}
+
+
 def close_dead_runs(workspace: Workspace) -> None:
     """Marks killed runs as crashed in Prefect, and leaves an alert for each."""
-    for marker in workspace.scratch.glob("running/*.flow"):
+    for marker in _markers(workspace):
         if is_alive(workspace, marker.stem):
             continue
         with suppress(FileNotFoundError):  # It has ended well since it was listed.
@@ -124,3 +129,7 @@ def _crash_alert(
 
 def _marker(workspace: Workspace, run_id: UUID | str) -> Path:
     return workspace.scratch / "running" / f"{run_id}.flow"
+
+
+def _markers(workspace: Workspace) -> Iterator[Path]:
+    return workspace.scratch.glob("running/*.flow")

@@ -75,6 +75,7 @@ def serve(
                     start("mlflow", *mlflow, **_MLFLOW_ENVIRONMENT)
                 from tasks.runtime.watch import Watch  # Prefect reads its address on import.
 
+                logging.getLogger("tasks").propagate = False  # Or Prefect would repeat each line.
                 prefect.wait_for(f"{addresses['prefect']}/api/health")
                 watch = Watch(workspace, operations)
                 _deploy(workspace, operations)
@@ -82,6 +83,7 @@ def serve(
                 if "mlflow" in addresses:
                     servers[1].wait_for(f"{addresses['mlflow']}/health")
                 announce(workspace, addresses)
+            running.callback(watch.sign_off)
             start(
                 "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
             )

@@ -19,6 +19,7 @@ from tasks.runtime.environment import LOOPBACK, keep_private, prefect_home, serv
 from tasks.store.staging import exclusive
 
 START_SECONDS = 300
+_FIRST_SIGNAL_CODE = 128
 PREFECT_SERVER = ("-m", "tasks.runtime.prefect_server")
 
 
@@ -49,9 +50,10 @@ class Server:
         return cls(name, log, process)
 
     def check(self) -> None:
-        if self.process.poll() is not None:
+        if (code := self.process.poll()) is not None:
             last = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
-            raise AlmanacError(f"The {self.name} process stopped: {last}\nIts log is {self.log}.")
+            how = f"stopped: {last}" if 0 <= code < _FIRST_SIGNAL_CODE else "was killed."
+            raise AlmanacError(f"The {self.name} process {how}\nIts log is {self.log}.")
 
     def wait_for(self, url: str) -> None:
         deadline = time.monotonic() + START_SECONDS

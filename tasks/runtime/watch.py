@@ -13,19 +13,20 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.exceptions import ObjectNotFound
 from prefect.server.schemas.schedules import CronSchedule
-from prefect.states import Cancelled, Crashed, State
+from prefect.states import Cancelled, Completed, Crashed, State
 
 from almanac.errors import AlmanacError
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
-from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive, tell_of_kill
+from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive, tell_of_kill, under_way
 from tasks.runtime.history import flow_runs
 from tasks.runtime.notify import Notifier
 from tasks.runtime.servers import Server
-from tasks.store.results import last_published
+from tasks.store.results import all_runs, last_published
 
 NIGHT_TAKES_AT_MOST = timedelta(hours=2)
 _ROUND_SECONDS = 60
+_TO_RECORD_AN_END_SECONDS = 5
 _DEPLOYMENT = "nightly/nightly"
 _UNFINISHED = FlowRunFilter.model_validate(
     {"state": {"type": {"any_": ["SCHEDULED", "PENDING", "RUNNING", "CANCELLING"]}}}
@@ -59,7 +60,8 @@ class Watch:
                 if state := self._ending(run, now):
                     overdue |= state.name == "Missed"
                     with suppress(ObjectNotFound):
-                        if run.state and run.state.is_running():  # It left no marker.
+                        was_running = run.state and run.state.is_running()
+                        if was_running and state.is_crashed():  # It left no marker.
                             flow = client.read_flow(run.flow_id).name
                             tell_of_kill(self._workspace, flow, run.id)
                         client.set_flow_run_state(run.id, state, force=True)
@@ -78,6 +80,7 @@ class Watch:
             except AlmanacError as error:
                 subject = f"serve has stopped in {self._workspace.root.name}"
                 self._notifier.alert(subject, f"{error}\nNo night runs until it is started again.")
+                self._let_runs_end()
                 raise
             if second % _ROUND_SECONDS == 0:
                 try:
@@ -92,10 +95,32 @@ class Watch:
         close_dead_runs(self._workspace)
         self._notifier.deliver()
 
+    def sign_off(self) -> None:
+        """Once the worker has stopped: tells of the runs that it cut short."""
+        try:
+            close_dead_runs(self._workspace)
+        except Exception as error:  # noqa: BLE001  Prefect may be the process that died.
+            logger.warning("Warning: the next start closes the run that was cut short: %r", error)
+        self._notifier.deliver()
+
+    def _let_runs_end(self) -> None:
+        """A night needs neither server to publish, so the death of one should not cost it."""
+        if runs := under_way(self._workspace):
+            logger.warning("A process has stopped. The run under way ends first.")
+            deadline = datetime.now(UTC) + NIGHT_TAKES_AT_MOST
+            while runs & under_way(self._workspace) and datetime.now(UTC) < deadline:
+                time.sleep(1)
+            time.sleep(_TO_RECORD_AN_END_SECONDS)
+
     def _ending(self, run: FlowRun, now: datetime) -> State | None:
         """The state to close an unfinished run with, if it must not go on."""
         if not (run.state and run.state.is_scheduled()):
-            return None if is_alive(self._workspace, run.id) else Crashed(message=KILLED)
+            if is_alive(self._workspace, run.id):
+                return None
+            published = {one.manifest["prefect_run_id"] for one in all_runs(self._workspace)}
+            if str(run.id) in published:
+                return Completed(message="It was published while Prefect's server was down.")
+            return Crashed(message=KILLED)
         if run.auto_scheduled and run.expected_start_time and run.expected_start_time <= now:
             return Crashed(name="Missed", message="`almanac serve` was not running at the time.")
         folder = run.parameters.get("workspace")

@@ -40,6 +40,7 @@ def _pruned(run: Run) -> Iterator[Finding]:
         if load.status != "live":
             message = (
                 f"The snapshot of {load.source} for {load.last_date} was pruned, and is not in "
-                f"these figures. To load it again: almanac ingest {load.file}"
+                "these figures. Load it again, from a backup if the file is gone: "
+                f"almanac ingest {load.file}"
             )
             yield Finding("missing_file", "warning", message)

@@ -13,6 +13,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from schemas.workspace import Workspace
+from tasks.runtime.dead_runs import under_way
 from tasks.store.results import all_runs
 from tasks.store.staging import exclusive
 from tests.support.banks import ALMANAC, own_environment, small_bank, write_settings
@@ -55,11 +56,14 @@ def stopped(tmp_path_factory):
                 },
             )["id"]
             wait_until(lambda: any(run["auto_scheduled"] for run in served.flow_runs("SCHEDULED")))
-            wait_until(lambda: served.state(killed) == "RUNNING")
+            wait_until(lambda: killed in under_way(served.workspace))
             assert served.stop() == 0
+        told_at_once = receiver.about(killed)
         due = next_scheduled_time(folder)
         wait_until(lambda: datetime.now(UTC) > due)
-        yield SimpleNamespace(folder=folder, receiver=receiver, killed=killed, queued=queued)
+        yield SimpleNamespace(
+            folder=folder, receiver=receiver, killed=killed, queued=queued, told=told_at_once
+        )
 
 
 def restore(stopped, folder):
@@ -75,7 +79,8 @@ def restored(stopped, tmp_path_factory):
         yield served
 
 
-def test_a_killed_run_is_closed_and_holds_up_no_later_night(stopped, restored):
+def test_a_killed_run_is_told_and_closed_and_holds_up_no_later_night(stopped, restored):
+    assert stopped.told
     assert restored.state(stopped.killed) == "CRASHED"
     assert all_runs(restored.workspace)
 

@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 import psutil
 import pytest
 
+from tasks.runtime.dead_runs import under_way
 from tasks.runtime.servers import claim_port
 from tasks.store.results import all_runs
 from tasks.store.verify import run_faults
@@ -68,6 +69,9 @@ class Bank:
         wait_until(lambda: not descendant(self.served.process, *VICTIMS["run"]))
         return seconds
 
+    def published_nights(self):
+        return {run.manifest["prefect_run_id"] for run in all_runs(self.served.workspace)}
+
     def note_published(self):
         self.published |= {run.run_id for run in all_runs(self.served.workspace)}
 
@@ -91,6 +95,7 @@ def test_nothing_is_lost_the_next_night_runs_and_every_breach_is_alerted(bank, s
     serve = psutil.Process(bank.served.process.pid)
     family = serve.children(recursive=True)
     bank.note_published()
+    had_begun = night in under_way(bank.served.workspace)
     victim = descendant(serve, *VICTIMS[name]) if VICTIMS[name] else serve
     assert victim or bank.served.state(night) == "COMPLETED"
     with suppress(psutil.NoSuchProcess):
@@ -99,6 +104,8 @@ def test_nothing_is_lost_the_next_night_runs_and_every_breach_is_alerted(bank, s
     if name != "run":
         assert bank.served.process.wait(timeout=PATIENCE_SECONDS) != 0
         wait_until(lambda: have_ended(family))
+        if name in ("prefect", "mlflow") and had_begun:
+            assert night in bank.published_nights(), "the night under way was lost"
         deployed = bank.served.workspace.scratch / "deploy.log"
         written = deployed.stat().st_mtime_ns
         bank.start()
@@ -112,5 +119,5 @@ def test_nothing_is_lost_the_next_night_runs_and_every_breach_is_alerted(bank, s
         assert run_faults(run) == []
         assert run.tracked
         assert bank.receiver.about(run.run_id), f"nobody heard of the breach in {run.run_id}"
-    if night not in {run.manifest["prefect_run_id"] for run in runs}:
+    if night not in bank.published_nights():
         wait_until(lambda: bank.receiver.about(night))

@@ -22,9 +22,7 @@ def run(
     ] = False,
     fail_on_stale: Annotated[
         bool,
-        typer.Option(
-            "--fail-on-stale", help="Exit with 4 if a feed is older than it should be today."
-        ),
+        typer.Option("--fail-on-stale", help="Exit with 4 if any data is older than it should be."),
     ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Work out every figure even if nothing has changed.")
@@ -49,7 +47,7 @@ def run(
     )
     from tasks.report.limits import alarms, breaches
     from tasks.report.rules import bank_name
-    from tasks.runtime.trouble import stale_feeds
+    from tasks.runtime.trouble import stale_data
     from tasks.store.browse import headline_sheet
 
     table = headline_sheet(results) if format is common.Format.TABLE else results.headlines
@@ -59,5 +57,5 @@ def run(
     common.print_notes(results, format)
     if fail_on_breach and breaches(results.read("limits")):
         raise typer.Exit(LIMIT_BREACHED)
-    if fail_on_stale and stale_feeds(results):
+    if fail_on_stale and stale_data(results):
         raise typer.Exit(DATA_STALE)

@@ -12,7 +12,7 @@ from almanac.errors import AlmanacError
 from schemas.workspace import Workspace
 from tasks.runtime import outbox
 from tasks.runtime.links import report_link
-from tasks.runtime.trouble import stale_feeds
+from tasks.runtime.trouble import stale_data
 from tasks.store.config import load_settings, notification_blocks
 from tasks.store.results import UNSENT, Results
 from tasks.store.staging import exclusive
@@ -65,7 +65,7 @@ class Notifier:
         """Keeps silent, so that the monitor speaks, if data is stale or an alert is unsent."""
         if not self._monitor:
             return
-        if stale_feeds(results) or outbox.waiting(self._workspace):
+        if stale_data(results) or outbox.waiting(self._workspace):
             logger.warning("Warning: no heartbeat, as data is stale or an alert is unsent.")
         else:
             self._send(self._monitor, f"{results.title} is published", f"Run {results.run_id}")

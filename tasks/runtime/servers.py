@@ -27,6 +27,7 @@ PREFECT_SERVER = ("-m", "tasks.runtime.prefect_server")
 class Server:
     """A Python process that ends with ours, and writes to a log in the workspace."""
 
+    workspace: Workspace
     name: str
     log: Path
     process: subprocess.Popen[bytes]
@@ -47,13 +48,16 @@ class Server:
                 env=os.environ | environment,
                 start_new_session=True,
             )
-        return cls(name, log, process)
+        return cls(workspace, name, log, process)
 
     def check(self) -> None:
         if (code := self.process.poll()) is not None:
+            from tasks.store.verify import history_faults  # Late, as a start must not wait for it.
+
             last = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
             how = f"stopped: {last}" if 0 <= code < _FIRST_SIGNAL_CODE else "was killed."
-            raise AlmanacError(f"The {self.name} process {how}\nIts log is {self.log}.")
+            lines = [f"The {self.name} process {how}", f"Its log is {self.log}."]
+            raise AlmanacError("\n".join([*lines, *history_faults(self.workspace)]))
 
     def wait_for(self, url: str) -> None:
         deadline = time.monotonic() + START_SECONDS

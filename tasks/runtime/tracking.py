@@ -39,6 +39,7 @@ from tasks.store.results import (
     run_folders,
 )
 from tasks.store.settings_reference import flatten
+from tasks.store.verify import history_faults
 
 TREND_DATES = 36
 """Each headline carries this many dates as steps, so that MLflow charts it across dates."""
@@ -88,6 +89,8 @@ def track(workspace: Workspace) -> str:
             )
             if (failures := failures + 1) == _MOST_FAILURES:
                 break
+    for fault in history_faults(workspace) if failures else ():
+        logger.warning("Warning: %s", fault)
     return f"Runs logged: {sum(bool(run.tracked) for run in pending)} of {len(pending)}."
 
 

@@ -6,9 +6,9 @@ from tasks.report.limits import breaches
 from tasks.store.results import Results
 
 
-def stale_feeds(results: Results) -> list[str]:
-    """The feeds that were older than they should have been on the day of the run."""
-    return _warnings(results, "stale_feed")
+def stale_data(results: Results) -> list[str]:
+    """The feeds that were late on the day of the run, and whatever was old on its own date."""
+    return _warnings(results, "stale")
 
 
 def indicative(results: Results) -> list[str]:
@@ -22,14 +22,13 @@ def indicative(results: Results) -> list[str]:
 def alarms(results: Results) -> list[str]:
     """A sentence for each thing that someone must hear of tonight."""
     failures = [f"The {name} stage failed: {why}" for name, why in results.failed_stages.items()]
-    return [*_breaches(results), *stale_feeds(results), *failures, *_warnings(results, "damage")]
+    return [*_breaches(results), *stale_data(results), *failures, *_warnings(results, "damage")]
 
 
 def counts(results: Results) -> dict[str, int]:
-    """Stale data includes whatever was old on the run's own date, such as a curve."""
     return {
         "breaches": len(_breaches(results)),
-        "stale_data": len(_warnings(results, "stale")),
+        "stale_data": len(stale_data(results)),
         "failed_stages": len(results.failed_stages),
     }
 

@@ -17,20 +17,24 @@ from tasks.store.loads import Load, all_loads
 from tasks.store.warehouse import connect
 
 _BOOK_KINDS = ("transactions", "positions", "loans")
+_MOST_DAYS_AHEAD = 3  # A month that ends on a long weekend may be closed on the Friday.
 
 
 def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     """`loads`, with a warning for each source that is later than its `every_days` allows.
 
     That takes the place of the warning that the source was late on the run's own date.
-    With `expect_fresh` and no such source, the book is held to `book.stale_after_days`.
+    With `expect_fresh`, a book that no such source feeds is held to `book.stale_after_days`.
     """
     today = datetime.now(ZoneInfo(run.settings.operations.timezone)).date()
     with connect(run.workspace) as connection:
         every = all_loads(connection)
     live = [load for load in every if load.status == "live" and load.rows_valid]
     feeds, root = [entry for entry in run.settings.sources if entry.every_days], run.workspace.root
-    stale = list(_late_book(run.settings, live, today)) if expect_fresh and not feeds else []
+    book = [load for load in live if load.kind in _BOOK_KINDS]
+    stale = list(_dated_ahead(book, run.as_of, today))
+    if expect_fresh and not any(matches(root / one.file, feed) for one in book for feed in feeds):
+        stale += _late_book(run.settings, book, today)
     findings = list(loads.findings)
     for entry in feeds:
         if message := _late_source(entry, live, root, today):
@@ -53,8 +57,19 @@ def _late_source(entry: Source, loads: list[Load], root: Path, today: date) -> s
     )
 
 
-def _late_book(settings: Settings, loads: list[Load], today: date) -> Iterator[str]:
-    latest = _latest([load for load in loads if load.kind in _BOOK_KINDS], today)
+def _dated_ahead(book: list[Load], as_of: date, today: date) -> Iterator[str]:
+    """Such a file would set the date of every night, and hide the files that come after it."""
+    for load in book:
+        if load.last_date == as_of and (days := (as_of - today).days) > _MOST_DAYS_AHEAD:
+            yield (
+                f"{load.file} has rows of {as_of}, {days:,} days after {today}, so this run is of "
+                "that date and not of today. Correct the date, or take the file out with "
+                "`almanac withdraw`."
+            )
+
+
+def _late_book(settings: Settings, book: list[Load], today: date) -> Iterator[str]:
+    latest = _latest(book, today)
     if latest and (today - latest).days > settings.book.stale_after_days:
         yield (
             f"The book is stale: {_age(latest, today)}. Check the exports, or say how often each "

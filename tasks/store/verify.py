@@ -45,7 +45,7 @@ def verify_workspace(workspace: Workspace) -> pl.DataFrame:
             or list(filter(None, [lost_loads(workspace)])),
             "results": [fault for run in runs for fault in run_faults(run)],
             "reports": [fault for run in nightly_runs(workspace) for fault in _old_copies(run)],
-            "history": [fault for name in _HISTORIES for fault in _unsound(workspace.root / name)],
+            "history": history_faults(workspace),
         }
     rows = [
         (part, "damaged" if fault else "sound", fault)
@@ -53,6 +53,11 @@ def verify_workspace(workspace: Workspace) -> pl.DataFrame:
         for fault in faults or [""]
     ]
     return pl.DataFrame(rows, ["part", "status", "message"], orient="row")
+
+
+def history_faults(workspace: Workspace) -> list[str]:
+    """The damage to the workspace's own MLflow and Prefect databases, with its remedy."""
+    return [fault for name in _HISTORIES for fault in _unsound(workspace.root / name)]
 
 
 def write_checksums(draft: Results) -> None:
@@ -138,11 +143,11 @@ def _old_copies(run: Results) -> list[str]:
 def _unsound(path: Path) -> list[str]:
     if not path.exists():
         return []
-    try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, timeout=60)) as store:
+    try:  # Not read-only: SQLite must first roll back what a killed writer left.
+        with closing(sqlite3.connect(path, timeout=60)) as store:
             (verdict,) = store.execute("PRAGMA quick_check(1)").fetchone()
     except sqlite3.DatabaseError as error:
-        verdict = str(error)
+        verdict = "ok" if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else str(error)
     if verdict == "ok":
         return []
     return [

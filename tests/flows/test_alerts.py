@@ -1,7 +1,7 @@
 """Dead data is told, and once a run is published no fault hides it or loses its alert."""
 
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from mlflow import MlflowClient
@@ -12,12 +12,14 @@ from prefect.states import Running
 
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
+from tasks.runtime import trouble
 from tasks.runtime.environment import tracking_uri
 from tasks.runtime.history import flow_runs
 from tasks.runtime.watch import Watch
 from tasks.store.results import all_runs, find_run
 from tests.support.banks import POSITIONS, small_bank
 from tests.support.receiver import receiving
+from tests.support.report import curve, published
 from tests.support.served import BREACHED, wait_until
 
 OPERATIONS = {"notify": ["custom-webhook/alco"], "heartbeat": "custom-webhook/monitor"}
@@ -47,6 +49,11 @@ def test_a_dead_feed_is_told_and_only_a_good_night_has_a_heartbeat(cli, tmp_path
     assert [one["block"] for one in receiver.about(f"{today} {tmp_path.name} is published")] == [
         "monitor"
     ]
+
+
+def test_an_old_curve_is_an_alarm_too(tmp_path):
+    files = {"positions": POSITIONS, "curve": curve(3, on=date(2023, 12, 31))}
+    assert "The EUR curve is stale" in " ".join(trouble.alarms(published(tmp_path, files)))
 
 
 def test_serve_tells_once_of_a_night_that_is_two_hours_overdue(tmp_path, receiver):

@@ -1,12 +1,13 @@
 """Damage is named with its remedy, and stops only what cannot safely go on."""
 
 import shutil
+import subprocess
 
 import pytest
 
 from schemas.workspace import Workspace
 from tasks.store.results import find_run
-from tests.support.banks import csv_output, small_bank
+from tests.support.banks import ALMANAC, csv_output, own_environment, small_bank
 
 pytestmark = pytest.mark.xdist_group("damage")
 
@@ -94,3 +95,21 @@ def test_a_bad_block_stops_the_night_even_if_its_figures_could_be_reused(cli, ru
     assert done.exit_code == 1
     assert f"{run.workspace.warehouse} cannot be read" in done.stderr
     assert "restore it from a backup" in done.stderr
+
+
+def test_a_cut_mlflow_store_is_named_and_the_night_goes_on(cli, run):
+    cut(store := run.workspace.root / "mlflow.db")
+    done = cli("run", "-w", run.workspace.root)
+    assert done.exit_code == 0
+    assert f"{store} is damaged" in done.stderr
+
+
+@pytest.mark.processes
+def test_a_prefect_store_that_cannot_be_opened_is_named(tmp_path):
+    store = small_bank(tmp_path) / ".prefect" / "prefect.db"
+    store.parent.mkdir()
+    store.write_text("no database" * 1000)
+    command = [ALMANAC, "run", "-w", tmp_path]
+    done = subprocess.run(command, env=own_environment(), capture_output=True, text=True)
+    assert done.returncode == 1
+    assert f"{store} is damaged" in done.stderr

@@ -1,6 +1,6 @@
 """A run stops on too much quarantine, and says what is stale, missing or skipped."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -9,6 +9,7 @@ from tasks.inputs.ingest import withdraw_load
 from tasks.stages.freshness import check_freshness
 from tasks.stages.ingest import review_loads
 from tests.support.files import Loader, warnings
+from tests.support.report import CONTRACTS, curve, positions
 
 HEADER = "account_id,date,amount\n"
 
@@ -72,6 +73,23 @@ def test_a_feed_that_is_late_today_as_well_is_warned_of_once(make_run):
     cards, days = warnings(check_freshness(run, review_loads(run), False).findings).splitlines()
     assert cards.startswith("The feed cards* has delivered no rows.")
     assert days.startswith("The feed day* is stale: its latest rows are of 2024-01-02")
+
+
+def test_a_feed_of_curves_does_not_excuse_a_dead_book(make_run):
+    run = make_run(date(2024, 1, 2), sources=[{"files": "curve*", "every_days": 99_999}])
+    bank_of(run).load("day2.csv", day(2))
+    bank_of(run).load("curve.csv", curve(3))
+    told = warnings(check_freshness(run, review_loads(run), True).findings)
+    assert "The book is stale: its latest rows are of 2024-01-02" in told
+
+
+def test_a_file_dated_ahead_is_named(make_run):
+    ahead = date.today() + timedelta(days=300)
+    run = make_run(ahead)
+    bank_of(run).load("typo.csv", positions(*CONTRACTS, as_of=ahead))
+    (finding,) = check_freshness(run, review_loads(run), False).findings
+    assert finding.check == "stale_feed"
+    assert finding.message.startswith(f"inbox/typo.csv has rows of {ahead}")
 
 
 def test_a_warning_about_every_nights_file_is_given_once(make_run):

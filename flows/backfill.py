@@ -13,7 +13,7 @@ from flows.nightly import nightly
 from schemas.errors import InputError
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import load_files
-from tasks.runtime.dead_runs import alive, notify_of_crash
+from tasks.runtime.dead_runs import alive, notify_of_crash, on_call
 from tasks.runtime.step import step
 from tasks.stages.records import latest_date
 from tasks.store.config import load_settings
@@ -39,13 +39,14 @@ def backfill(
         workspace: The bank's folder.
         every: Month ends, every seventh day from the first, or every day.
     """
-    dates = _dates(first, last, every)
     bank = Workspace.at(workspace)
     with alive(bank):
-        settings = load_settings(bank)
-        step(load_files)(bank, settings, [])
-        if dates[0] > (latest := step(latest_date)(bank)):
-            raise InputError(f"The data ends on {latest}, before {dates[0]}. Choose earlier dates.")
+        with on_call(bank):  # After this, each night tells of its own failure.
+            dates, settings = _dates(first, last, every), load_settings(bank)
+            step(load_files)(bank, settings, [])
+            if dates[0] > (latest := step(latest_date)(bank)):
+                message = f"The data ends on {latest}, before {dates[0]}. Choose earlier dates."
+                raise InputError(message)
         progress = cast(UUID, create_progress_artifact(0.0, description=f"{len(dates)} dates"))
         runs = []
         for number, day in enumerate(dates, start=1):

@@ -2,23 +2,30 @@
 
 import re
 import zoneinfo
-from contextlib import suppress
 from datetime import datetime
 from typing import Annotated
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from almanac.settings.base import Strict
 
 Days = Annotated[int, Field(ge=1, le=36_500)]
-BlockName = Annotated[str, Field(pattern=r"^[a-z0-9-]+/[a-z0-9-]+$")]
 
 _PLAIN = r"(?:[\d*/,-]|[A-Z]{3})+"
 _RUNNABLE_CRON = re.compile(
     rf"{_PLAIN} {_PLAIN} (?:{_PLAIN}|[\dL,]+) {_PLAIN} (?:{_PLAIN}|\w+#\d(?:,\w+#\d)*)"
 )
 """CronSim also reads seconds, `LW` and `5L`, which Prefect misreads or refuses."""
+
+
+def _block_name(name: str) -> str:
+    if not re.fullmatch("[a-z0-9-]+/[a-z0-9-]+", name):
+        raise ValueError("Give the block's type and name, such as custom-webhook/treasury")
+    return name
+
+
+BlockName = Annotated[str, AfterValidator(_block_name)]
 
 
 class Retention(Strict):
@@ -64,13 +71,16 @@ class OperationsSettings(Strict):
     @field_validator("cron")
     @classmethod
     def _valid_cron(cls, cron: str) -> str:
-        with suppress(CronSimError):
+        fault = ""
+        try:
             if _RUNNABLE_CRON.fullmatch(" ".join(cron.upper().split())):
                 CronSim(cron, datetime.min)
                 return cron
+        except CronSimError as error:
+            fault = f"{error}. "
         raise ValueError(
-            'Give five fields, such as "0 2 * * *" for 02:00 each day, or "0 2 L * *" for the '
-            "last day of each month"
+            f'{fault}Give five fields, such as "0 2 * * *" for 02:00 each day, or "0 2 L * *" for '
+            "the last day of each month"
         )
 
     @field_validator("timezone")

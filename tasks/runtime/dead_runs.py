@@ -41,7 +41,7 @@ def on_call(workspace: Workspace) -> Iterator[Notifier]:
             notifier.deliver()
             yield notifier
     except Exception as error:
-        subject = f"the {flow_run.flow_name} flow failed in {workspace.root.name}"
+        subject = f"the {flow_run.flow_name} flow failed"
         notifier.alert(subject, f"{type(error).__name__}: {error}\nPrefect flow run: {flow_run.id}")
         raise
 
@@ -100,13 +100,13 @@ def close_dead_runs(workspace: Workspace) -> None:
 
 def tell_of_kill(workspace: Workspace, flow: str, run_id: UUID | str) -> None:
     if flow in _UNATTENDED_FLOWS:
-        outbox.post(workspace, *_crash_alert(workspace, flow, run_id, KILLED))
+        outbox.post(workspace, *_crash_alert(flow, run_id, KILLED))
 
 
 def notify_of_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     """The hook for a crash that Prefect sees, which needs no later run to notice it."""
     workspace = Workspace.at(flow_run.parameters.get("workspace"))
-    Notifier(workspace).alert(*_crash_alert(workspace, flow.name, flow_run.id, state.message))
+    Notifier(workspace).alert(*_crash_alert(flow.name, flow_run.id, state.message))
     _marker(workspace, flow_run.id).unlink(missing_ok=True)
 
 
@@ -121,10 +121,8 @@ def _close(run_id: str) -> bool:
     return True
 
 
-def _crash_alert(
-    workspace: Workspace, flow: str, run_id: UUID | str, why: str | None
-) -> tuple[str, str]:
-    return f"the {flow} flow crashed in {workspace.root.name}", f"{why}\nPrefect flow run: {run_id}"
+def _crash_alert(flow: str, run_id: UUID | str, why: str | None) -> tuple[str, str]:
+    return f"the {flow} flow crashed", f"{why}\nPrefect flow run: {run_id}"
 
 
 def _marker(workspace: Workspace, run_id: UUID | str) -> Path:

@@ -42,7 +42,7 @@ class Notifier:
             outbox.post(self._workspace, subject, body)
         except OSError:  # A full disk may be the very news.
             for name in self._recipients:
-                self._send(name, subject, body)
+                self._send(name, outbox.with_bank(self._workspace, subject), body)
         else:
             self.deliver()
 
@@ -94,11 +94,12 @@ class Notifier:
                 block.notify(body=body, subject=f"Almanac: {subject}")
         except Exception as error:  # noqa: BLE001  Each kind of block fails in its own way.
             # The error's text may hold the block's secret address.
+            status = getattr(getattr(error, "response", None), "status_code", None)
             logger.warning(
                 "Warning: the notification through %s was not sent (%s). Check that the block "
                 "exists on this Prefect server, and that its receiver is up.",
                 name,
-                type(error).__name__,
+                f"HTTP {status}" if status else type(error).__name__,
             )
             return False
         return True

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from schemas.workspace import Workspace
 from tasks.runtime.trouble import alarms
-from tasks.store.results import UNSENT, Results
+from tasks.store.results import UNSENT, Results, last_published
 
 
 @dataclass
@@ -41,7 +41,13 @@ def attach_alert(draft: Results) -> None:
 def post(workspace: Workspace, subject: str, body: str) -> None:
     """Leaves an alert that belongs to no published run."""
     name = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{secrets.token_hex(3)}.json"
-    Alert(subject, body).write(workspace.scratch / "outbox" / name)
+    Alert(with_bank(workspace, subject), body).write(workspace.scratch / "outbox" / name)
+
+
+def with_bank(workspace: Workspace, subject: str) -> str:
+    """By its name in the last run, as the settings may be the very trouble."""
+    last = last_published(workspace)
+    return f"{subject} in {last.bank if last else workspace.root.name}"
 
 
 def waiting(workspace: Workspace) -> list[Path]:

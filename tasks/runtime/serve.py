@@ -10,9 +10,10 @@ from pathlib import Path
 
 import yaml
 
-from almanac.errors import InputError
+from almanac.errors import AlmanacError, InputError
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
+from tasks.runtime import failed_start
 from tasks.runtime.environment import (
     LOOPBACK,
     announce,
@@ -46,6 +47,32 @@ def serve(
     on_ready: Callable[[dict[str, str], OperationsSettings, list[str]], None],
 ) -> None:
     """Serves until Ctrl-C or SIGTERM, or until one of the processes ends; then stops them all."""
+    if running := served(workspace):
+        raise InputError(f"{workspace.root} is already served, at {running['prefect']}.")
+    environment, started = dict(os.environ), False
+
+    def ready(addresses: dict[str, str], operations: OperationsSettings) -> None:
+        nonlocal started
+        started = True
+        failed_start.forget(workspace)
+        last = last_published(workspace)
+        lists = (f"{addresses['prefect']}/v2/runs", runs_link(last)) if last else ()
+        on_ready(addresses, operations, [link for link in lists if link])
+
+    try:
+        _serve(workspace, prefect_port, mlflow_port, ready)
+    except AlmanacError as error:
+        if not started:
+            failed_start.tell(workspace, error, environment)
+        raise
+
+
+def _serve(
+    workspace: Workspace,
+    prefect_port: int,
+    mlflow_port: int,
+    on_ready: Callable[[dict[str, str], OperationsSettings], None],
+) -> None:
     operations = load_settings(workspace).operations
     addresses = _addresses(workspace, prefect_port, mlflow_port)
     os.environ.update(
@@ -87,9 +114,7 @@ def serve(
             start(
                 "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
             )
-            last = last_published(workspace)
-            lists = (f"{addresses['prefect']}/v2/runs", last and runs_link(last))
-            on_ready(addresses, operations, [link for link in lists if link] if last else [])
+            on_ready(addresses, operations)
             watch.keep(servers)
         except KeyboardInterrupt:
             logger.info("Stopping.")
@@ -98,8 +123,6 @@ def serve(
 
 
 def _addresses(workspace: Workspace, prefect_port: int, mlflow_port: int) -> dict[str, str]:
-    if running := served(workspace):
-        raise InputError(f"{workspace.root} is already served, at {running['prefect']}.")
     if os.environ.get("PREFECT_API_URL"):
         raise InputError(
             "PREFECT_API_URL names a server of your own. Use `prefect deploy --all` with it, "

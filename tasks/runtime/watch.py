@@ -65,9 +65,15 @@ class Watch:
                             flow = client.read_flow(run.flow_id).name
                             tell_of_kill(self._workspace, flow, run.id)
                         client.set_flow_run_state(run.id, state, force=True)
+            nightly = client.read_deployment_by_name(_DEPLOYMENT)
             if self._report_missed(now, "One run starts now to make up for it.") or overdue:
-                nightly = client.read_deployment_by_name(_DEPLOYMENT).id
-                client.create_flow_run_from_deployment(nightly, parameters={"expect_fresh": True})
+                client.create_flow_run_from_deployment(
+                    nightly.id, parameters={"expect_fresh": True}
+                )
+        if nightly.paused or not all(schedule.active for schedule in nightly.schedules):
+            logger.warning(
+                "Warning: the nightly schedule is paused. Turn it on in Prefect, under Deployments."
+            )
         self._notifier.deliver()
 
     def keep(self, servers: Sequence[Server]) -> None:
@@ -78,8 +84,8 @@ class Watch:
                 for server in servers:
                     server.check()
             except AlmanacError as error:
-                subject = f"serve has stopped in {self._workspace.root.name}"
-                self._notifier.alert(subject, f"{error}\nNo night runs until it is started again.")
+                message = f"{error}\nNo night runs until it is started again."
+                self._notifier.alert("serve has stopped", message)
                 self._let_runs_end()
                 raise
             if second % _ROUND_SECONDS == 0:
@@ -141,6 +147,6 @@ class Watch:
             later = f", nor for {len(missed) - 1} later times" if len(missed) > 1 else ""
             message = f"No run was published for {missed[0]:%Y-%m-%d %H:%M %Z}{later}. {advice}"
             logger.warning("Warning: %s", message)
-            self._notifier.alert(f"a night was missed in {self._workspace.root.name}", message)
+            self._notifier.alert("a night was missed", message)
         self._checked_until = until
         return bool(missed)

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from almanac.errors import InputError
 from almanac.notes import Finding
 from schemas.outcome import Outcome
 from schemas.run import Run
@@ -33,6 +34,8 @@ def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     feeds, root = [entry for entry in run.settings.sources if entry.every_days], run.workspace.root
     book = [load for load in live if load.kind in _BOOK_KINDS]
     stale = list(_dated_ahead(book, run.as_of, today))
+    if stale and expect_fresh:  # Once published, it would stay the latest run.
+        raise InputError("\n".join(stale))
     if expect_fresh and not any(matches(root / one.file, feed) for one in book for feed in feeds):
         stale += _late_book(run.settings, book, today)
     findings = list(loads.findings)
@@ -62,9 +65,8 @@ def _dated_ahead(book: list[Load], as_of: date, today: date) -> Iterator[str]:
     for load in book:
         if load.last_date == as_of and (days := (as_of - today).days) > _MOST_DAYS_AHEAD:
             yield (
-                f"{load.file} has rows of {as_of}, {days:,} days after {today}, so this run is of "
-                "that date and not of today. Correct the date, or take the file out with "
-                "`almanac withdraw`."
+                f"{load.file} has rows of {as_of}, {days:,} days after {today}, which sets the "
+                "date of the run. Correct the date, or take the file out with `almanac withdraw`."
             )
 
 

@@ -152,5 +152,5 @@ def _unsound(path: Path) -> list[str]:
         return []
     return [
         f"{path} is damaged: {' '.join(verdict.split())}. Restore it from a backup, or move it "
-        "aside to start that history anew. Prefect's also holds the notification blocks."
+        "aside to start that history anew. With Prefect's, make the notification blocks again."
     ]

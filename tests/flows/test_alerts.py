@@ -56,6 +56,12 @@ def test_an_old_curve_is_an_alarm_too(tmp_path):
     assert "The EUR curve is stale" in " ".join(trouble.alarms(published(tmp_path, files)))
 
 
+def test_a_backfill_that_cannot_begin_is_told(cli, tmp_path, receiver):
+    folder = small_bank(tmp_path, operations=OPERATIONS)
+    assert cli("backfill", "2024-12-01", "2024-12-02", "-w", folder).exit_code == 2
+    assert len(receiver.about("No month ends between")) == 1
+
+
 def test_serve_tells_once_of_a_night_that_is_two_hours_overdue(tmp_path, receiver):
     workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
     watch = Watch(workspace, OperationsSettings(timezone="Europe/Prague"))
@@ -98,6 +104,13 @@ def test_a_night_is_missed_only_if_it_fell_due_before_serve_started(
     (started_before if while_starting else Watch(workspace, never)).take_over()
     runs = flow_runs(FlowRunFilter(deployment_id={"any_": [deployment[1]]}))
     assert {(run.auto_scheduled, run.state_name) for run in runs} == states
+
+
+def test_serve_says_when_the_schedule_is_paused(tmp_path, deployment, caplog):
+    client, nightly = deployment
+    client.pause_deployment(nightly)
+    Watch(Workspace(small_bank(tmp_path)), OperationsSettings(cron="0 0 29 2 *")).take_over()
+    assert "the nightly schedule is paused" in caplog.text
 
 
 def test_serve_tells_of_a_run_that_was_killed_before_it_left_a_marker(

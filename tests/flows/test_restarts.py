@@ -143,6 +143,16 @@ def test_mlflow_wants_the_same_password_and_runs_no_commands(restored):
     assert status("3.0/mlflow/assistant/config") == 403
 
 
+def test_a_serve_that_cannot_start_says_so_once(stopped, tmp_path):
+    folder = restore(stopped, tmp_path / "bank")
+    write_settings(folder, **settings("0 25 * * *"))
+    for _ in range(2):
+        command = [ALMANAC, "serve", "-w", folder]
+        assert subprocess.run(command, env=own_environment(), capture_output=True).returncode == 2
+    (alert,) = stopped.receiver.about("serve cannot start")
+    assert "Bad hour" in alert["body"]
+
+
 def test_a_breach_is_printed_and_sent_though_prefect_dies_in_mid_run(stopped, tmp_path):
     folder = restore(stopped, tmp_path / "bank")
     write_settings(folder, bank="Orphan", **settings("0 2 * * *"))

@@ -83,13 +83,15 @@ def test_a_feed_of_curves_does_not_excuse_a_dead_book(make_run):
     assert "The book is stale: its latest rows are of 2024-01-02" in told
 
 
-def test_a_file_dated_ahead_is_named(make_run):
+def test_a_file_dated_ahead_is_named_and_stops_a_scheduled_night(make_run):
     ahead = date.today() + timedelta(days=300)
     run = make_run(ahead)
     bank_of(run).load("typo.csv", positions(*CONTRACTS, as_of=ahead))
     (finding,) = check_freshness(run, review_loads(run), False).findings
     assert finding.check == "stale_feed"
     assert finding.message.startswith(f"inbox/typo.csv has rows of {ahead}")
+    with pytest.raises(InputError, match=f"typo.csv has rows of {ahead}"):
+        check_freshness(run, review_loads(run), True)
 
 
 def test_a_warning_about_every_nights_file_is_given_once(make_run):

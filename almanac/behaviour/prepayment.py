@@ -1,12 +1,14 @@
 """Prepayment that depends on a cohort's age (PSA) and on its coupon against market rates."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from almanac.amounts import Floats
+from almanac.jit import cached
 from almanac.market.hull_white import Grid
 from almanac.names import mentions
 from almanac.settings.rate_risk import SCurve
@@ -107,7 +109,7 @@ def curve_left(
     return before[1:] / before[0], after[1:] / after[0]
 
 
-@njit(nogil=True, cache=True, error_model="numpy", fastmath=True)
+@partial(cached, fastmath=True)
 def _left(
     odds: Floats, low: Floats, rise: Floats, pull: Floats, bands: Floats
 ) -> tuple[Floats, Floats]:

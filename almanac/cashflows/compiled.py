@@ -10,6 +10,8 @@ from typing import Any
 
 from numba import njit
 
+from almanac.jit import cached
+
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a part of the kernel, for LLVM to inline. Parts allocate nothing."""
@@ -24,10 +26,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """
     digest = _digest(function.__module__)[:12]
     function.__qualname__ += f"_{digest}"
-    try:
-        return njit(error_model="numpy", nogil=True, cache=True)(function)
-    except RuntimeError:  # No folder can hold the cache: a read-only install with no home.
-        return njit(error_model="numpy", nogil=True)(function)
+    return cached(function)
 
 
 @cache

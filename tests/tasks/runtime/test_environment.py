@@ -1,12 +1,15 @@
 """What the machine and the shell set for other programs does not break Almanac, nor it them."""
 
 import os
+import shutil
 import subprocess
 import sys
 import urllib.request
+from pathlib import Path
 
 import pytest
 
+import almanac
 from tasks.runtime.environment import keep_private
 
 PROXY = "http://127.0.0.1:3128"
@@ -51,16 +54,20 @@ def test_panderas_variables_do_not_turn_off_validation():
     assert "not unique" in done.stderr
 
 
-def test_the_kernel_compiles_where_no_folder_can_hold_its_cache(tmp_path):
+def test_an_install_works_where_no_folder_can_hold_numbas_cache(tmp_path):
     """Root can write anywhere, so files stand where Numba would make its folders."""
+    caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(almanac.__file__).parent, tmp_path / "almanac", ignore=caches)
     (tmp_path / "double.py").write_text(
+        "import almanac.behaviour.prepayment, almanac.measures.projection\n"
         "from almanac.cashflows.compiled import compiled\n\n"
         "@compiled\ndef double(x):\n    return 2 * x\n"
     )
-    blocked = tmp_path / "__pycache__"
-    blocked.touch()
+    for folder in {path.parent for path in tmp_path.rglob("*.py")}:
+        (folder / "__pycache__").touch()
     done = python(
-        f"import sys; sys.path.append({str(tmp_path)!r}); import double; print(double.double(21))",
-        **dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked)),
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import double, almanac;"
+        "print(double.double(21), almanac.__file__)",
+        **dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), f"{tmp_path}/__pycache__"),
     )
-    assert done.stdout == "42\n", done.stderr
+    assert done.stdout.startswith(f"42 {tmp_path}"), done.stderr

@@ -15,10 +15,10 @@ from schemas.settings.ingest import Source
 from tasks.inputs.readers.sources import matches
 from tasks.stages.ingest import known_loads, late_sources
 from tasks.store.loads import Load, all_loads
+from tasks.store.results import MOST_DAYS_AHEAD
 from tasks.store.warehouse import connect
 
 _BOOK_KINDS = ("transactions", "positions", "loans")
-_MOST_DAYS_AHEAD = 3  # A month that ends on a long weekend may be closed on the Friday.
 
 
 def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
@@ -63,7 +63,7 @@ def _late_source(entry: Source, loads: list[Load], root: Path, today: date) -> s
 def _dated_ahead(book: list[Load], as_of: date, today: date) -> Iterator[str]:
     """Such a file would set the date of every night, and hide the files that come after it."""
     for load in book:
-        if load.last_date == as_of and (days := (as_of - today).days) > _MOST_DAYS_AHEAD:
+        if load.last_date == as_of and (days := (as_of - today).days) > MOST_DAYS_AHEAD:
             yield (
                 f"{load.file} has rows of {as_of}, {days:,} days after {today}, which sets the "
                 "date of the run. Correct the date, or take the file out with `almanac withdraw`."

@@ -6,8 +6,10 @@ one of a date supersedes those before it, which stay for audit.
 
 import json
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +28,8 @@ RECEIPT = "mlflow.json"
 CHECKSUMS = "SHA256SUMS"
 UNSENT = "unsent-alert.json"
 NIGHTLY = "nightly"
+MOST_DAYS_AHEAD = 3
+"""A month that ends on a long weekend may be closed on the Friday."""
 LIVE_TABLES = ("loads", "quarantine")
 """Read from the warehouse unless a run is named: a run stopped by bad rows publishes neither."""
 _MANIFEST_KEYS = {
@@ -152,11 +156,19 @@ class Results:
 
     def scan(self, name: str) -> pl.LazyFrame:
         """A table too long to hold in memory, such as `contracts`."""
-        return pl.scan_parquet(self.path(name), glob=False)
+        rows = pl.scan_parquet(self.path(name), glob=False)
+        with self._naming_damage(name):
+            rows.collect_schema()  # A cut file has lost its footer.
+        return rows
 
     def read(self, name: str) -> pl.DataFrame:
-        try:
+        with self._naming_damage(name):
             return self.scan(name).collect()
+
+    @contextmanager
+    def _naming_damage(self, name: str) -> Iterator[None]:
+        try:
+            yield
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             raise DamagedRunError(self, self.path(name).name, "is damaged") from None
 
@@ -246,7 +258,15 @@ def find_run(workspace: Workspace, as_of: date | None = None, run_id: str | None
             f"No run is as of {as_of}; the latest is as of {runs[-1].folder.parent.name}. "
             f"Make one with `almanac run --as-of {as_of}`."
         )
-    return _readable(found[-1])
+    run = _readable(found[-1])
+    if not as_of and (run.as_of - datetime.now(UTC).date()).days > MOST_DAYS_AHEAD:
+        logger.warning(
+            "Warning: the latest run is as of %s, which is still to come. Choose another with "
+            "--as-of, or if that date is a mistake, move %s out of results/.",
+            run.as_of,
+            run.folder.parent,
+        )
+    return run
 
 
 def _readable(run: Results) -> Results:

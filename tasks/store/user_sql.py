@@ -11,7 +11,7 @@ from almanac.errors import InputError
 from almanac.queries import in_memory
 from schemas.workspace import Workspace
 from tasks.store import warehouse
-from tasks.store.results import LIVE_TABLES, Results, visible_tables
+from tasks.store.results import LIVE_TABLES, DamagedRunError, Results, visible_tables
 
 _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|UNION|VARIANT|BIT|BIGNUM)\b")
 
@@ -55,7 +55,10 @@ def _select(
     connection: duckdb.DuckDBPyConnection, tables: dict[str, Results], query: str
 ) -> pl.DataFrame:
     for name, run in tables.items():
-        connection.register(name, connection.read_parquet(glob.escape(str(run.path(name)))))
+        try:
+            connection.register(name, connection.read_parquet(glob.escape(str(run.path(name)))))
+        except duckdb.InvalidInputException:
+            raise DamagedRunError(run, run.path(name).name, "is damaged") from None
     paths = [str(run.path(name)) for name, run in tables.items()]
     connection.execute("SET allowed_paths = ?", [paths])
     connection.execute("SET enable_external_access = false")

@@ -140,6 +140,7 @@ def test_no_fault_after_publishing_hides_a_breach(cli, tmp_path, receiver, monke
     assert "Total assets" in done.stdout
     for words in ("Breach: ", "boto3", f"{pack} could not be replaced", "no heartbeat"):
         assert words in done.stderr
+    assert "unsent-alert.json is not yet sent" in cli("verify", "-w", tmp_path).stderr
 
     receiver.is_up = True
     (tmp_path / "almanac.yaml").write_text("operations: [")

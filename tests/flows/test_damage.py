@@ -1,5 +1,6 @@
 """Damage is named with its remedy, and stops only what cannot safely go on."""
 
+import json
 import shutil
 import subprocess
 
@@ -81,9 +82,19 @@ def test_a_cut_manifest_is_named_and_the_night_goes_on(cli, run):
     assert find_run(run.workspace).manifest["supersedes"] == run.folder.name
 
 
-def test_a_cut_table_is_named(cli, run):
+def test_a_run_of_a_date_still_to_come_is_not_shown_in_silence(cli, run):
+    ahead = run.folder.parent.with_name("2204-12-31")
+    manifest = shutil.copytree(run.folder, ahead / run.folder.name) / "run.json"
+    manifest.write_text(json.dumps(run.manifest | {"as_of": ahead.name}))
+    show = ("show", "eve", "-w", run.workspace.root)
+    assert f"move {ahead} out of results/" in cli(*show).stderr
+    assert "Warning" not in cli(*show, "--as-of", ahead.name).stderr
+
+
+@pytest.mark.parametrize("command", [["show", "eve"], ["show"], ["sql", "FROM eve"]])
+def test_a_cut_table_is_named(cli, run, command):
     cut(run.path("eve"))
-    done = cli("show", "eve", "-w", run.workspace.root)
+    done = cli(*command, "-w", run.workspace.root)
     assert done.exit_code == 1
     assert f"{run.path('eve')} is damaged" in done.stderr
 

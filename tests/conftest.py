@@ -21,6 +21,7 @@ for name in [key for key in os.environ if key.startswith(("PREFECT_", "MLFLOW_",
 _prefect_home = tempfile.TemporaryDirectory(prefix="almanac-tests-", ignore_cleanup_errors=True)
 os.environ.update(PRIVATE, PREFECT_HOME=_prefect_home.name)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the other's core.
+os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000")  # For Polars, as commands do.
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -80,11 +81,25 @@ def make_run(tmp_path):
 
 @pytest.fixture(scope="session")
 def prefect_server():
-    """One real Prefect server for the whole suite, which commands in other processes use too."""
-    from prefect.settings import PREFECT_API_URL
+    """One real Prefect server for the whole suite, which commands in other processes use too.
+
+    It records task runs in batches and has no automations, which saves four fifths of its time.
+    The tests of `serve` and of killed runs start servers as a user does.
+    """
+    from prefect.settings import PREFECT_API_URL, temporary_settings
     from prefect.testing.utilities import prefect_test_harness
 
-    with prefect_test_harness(server_startup_timeout=300), pytest.MonkeyPatch.context() as patch:
+    services = {
+        "server.services.task_run_recorder.batch_size": 500,
+        "server.services.task_run_recorder.flush_interval": 1,
+        "server.services.triggers.enabled": False,
+        "server.services.event_persister.enabled": False,
+    }
+    with (
+        temporary_settings(services),
+        prefect_test_harness(server_startup_timeout=300),
+        pytest.MonkeyPatch.context() as patch,
+    ):
         patch.setenv("PREFECT_API_URL", PREFECT_API_URL.value())
         yield PREFECT_API_URL.value()
 

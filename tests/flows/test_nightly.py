@@ -95,11 +95,11 @@ def test_the_graph_has_true_edges_and_each_step_logs_its_figures(sample_results)
     def logged():
         lines = client.read_logs(LogFilter(flow_run_id=night))
         said = dict(line.message.partition(": ")[::2] for line in lines if line.task_run_id)
-        return said if "Log to MLflow" in said else None
+        tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id=night))
+        return "Log to MLflow" in set(said) & {task.name for task in tasks} and (said, tasks)
 
     with get_client(sync_client=True) as client:
-        said = wait_until(logged)
-        tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id=night))
+        said, tasks = wait_until(logged)
     names = {task.id: task.name for task in tasks}
     rests_on = {
         task.name: {names[one.id] for given in task.task_inputs.values() for one in given}

@@ -53,19 +53,32 @@ class Survival:
     @classmethod
     def monthly(cls, before: Floats, after: Floats, ends: np.ndarray, length: int) -> "Survival":
         """From the shares just before and after the prepayments on `ends`, which start at day 0."""
-        days = np.arange(length)
-        month = ends.searchsorted(days).clip(1) - 1
-        elapsed = (days - ends[month]) / np.diff(ends)[month]
-        alive = (before[:, 1:] - after[:, :-1]).take(month, axis=1)
-        alive *= elapsed
-        alive += after.take(month, axis=1)
-        ending = np.zeros(alive.shape)
-        ending[:, ends[ends < length]] = (before - after)[:, ends < length]
-        return cls(alive, ending)
+        return cls(*_by_day(before, after, ends, length))
 
     def flows(self, due: Floats, owed: Floats) -> Floats:
         """Daily flows, where a contract that ends early pays what it still owes that evening."""
-        return self.alive * due + self.ending * owed
+        return _flows(self.alive, self.ending, due, owed)
+
+
+@cached
+def _by_day(before: Floats, after: Floats, ends: np.ndarray, length: int) -> tuple[Floats, Floats]:
+    """A straight line through each month, and a step at its end."""
+    alive, ending = np.empty((len(before), length)), np.zeros((len(before), length))
+    for s in range(len(before)):
+        alive[s, 0], ending[s, 0] = after[s, 0], before[s, 0] - after[s, 0]
+        for m in range(len(ends) - 1):
+            start, end, drift = ends[m], ends[m + 1], before[s, m + 1] - after[s, m]
+            for day in range(start + 1, min(end + 1, length)):
+                alive[s, day] = drift * ((day - start) / (end - start)) + after[s, m]
+            if end < length:
+                ending[s, end] = before[s, m + 1] - after[s, m + 1]
+    return alive, ending
+
+
+@cached
+def _flows(alive: Floats, ending: Floats, due: Floats, owed: Floats) -> Floats:
+    """Compiled, as NumPy would make three arrays of every scenario and day."""
+    return alive * due + ending * owed
 
 
 def is_mortgage_security(product: str) -> bool:

@@ -22,25 +22,13 @@ from almanac.cashflows.contributions import price_differences
 from almanac.cashflows.encoding import Encoded
 from almanac.cashflows.outlook import GROUP, Group, Outlook
 from almanac.cashflows.parcels import Parcel, parcels
+from almanac.cashflows.rows import AMOUNTS, KEYS, SCHEMA, Rows, as_ladder
 from almanac.cashflows.segments import Segment, batches, segmented
 from almanac.cashflows.threads import Map, map_for
 from almanac.cashflows.totals import Flows, Totals, add_flows, kernel_totals
 from almanac.released import formerly
 
 __all__ = ["add_ladders", "build_ladder"]
-
-KEYS = {**dict.fromkeys(("scenario", *GROUP), pl.String), "day": pl.Int32}
-AMOUNTS = {
-    "principal": "repaid on the day",
-    "interest": "paid on the day",
-    "repricing": "principal that is repaid or first resets on the day",
-    "valued": "the flow that economic value discounts; on day 0, what calls and puts add to that",
-    "slotted": "the flow that the standardised method discounts",
-    "income": "on a group's first row: twelve months of its contracts' own coupons",
-    "yearly_interest": "on a group's first row: balance times rate, today",
-    "market_value": "on a group's first row: what its contracts would fetch",
-}
-SCHEMA = pl.Schema({**KEYS, **dict.fromkeys(AMOUNTS, pl.Float64)})
 
 _CHUNK = 50_000
 """Contracts to a task. It does not depend on the processors, so neither does the rounding."""
@@ -88,7 +76,8 @@ def build_ladder(
             _dated(group, cohorts, further[group], outlook(group.currency), map_for(pool, count))
             for group, cohorts in totals.items()
         ]
-    return pl.concat([*dated, add_ladders(_undated(pl.concat(others), further, outlook))])
+    undated = as_ladder(_undated(pl.concat(others), further, outlook))
+    return pl.concat([as_ladder(dated), add_ladders([undated])])
 
 
 def add_ladders(ladders: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -139,7 +128,7 @@ def _dated(
     further: Flows,
     outlook: Outlook,
     each: Map,
-) -> pl.DataFrame:
+) -> Rows:
     horizon_days = outlook.context.horizon_days
 
     def expected(cohort: Cohort | None) -> Flows:
@@ -161,7 +150,7 @@ def _dated(
     spread_discount = outlook.behaviour(group).spread_discount(days)
     valued = flows["cash"] * spread_discount
     valued[1:, :1] += further.get("valued", 0.0)
-    return _rows(
+    return Rows.of(
         group,
         [CONTRACTUAL, *outlook.names],
         days,
@@ -180,7 +169,7 @@ def _dated(
 
 def _undated(
     by_rate: pl.DataFrame, further: dict[Group, Flows], outlook: Outlooks
-) -> Iterator[pl.DataFrame]:
+) -> Iterator[Rows]:
     """Balances without payment dates; then premiums and discounts, which are never repaid."""
     keys = (*GROUP, "matured")
     by_rate = by_rate.sort(*keys, "rate_pct")
@@ -195,12 +184,12 @@ def _undated(
                 flows["premium"].repeat(len(names), 0),
                 group._replace(kind="undated"),
             )
-            yield _rows(undated, names, None, {}, principal=premium, repricing=premium)
+            yield Rows.of(undated, names, None, {}, principal=premium, repricing=premium)
 
 
 def _balances(
     group: Group, matured: bool, rows: pl.DataFrame, priced: Floats, outlook: Outlook
-) -> Iterator[pl.DataFrame]:
+) -> Iterator[Rows]:
     balance, yearly = rows.select(pl.sum("balance"), pl.col("rate_pct").dot("balance") / 100).row(0)
     income = balances.income(group, outlook, matured, rows)
     market = balances.unit_values(group, outlook, matured, market=True) @ [balance, yearly] + priced
@@ -213,52 +202,17 @@ def _balances(
             book = each * balance
             value = book * (group.side != "equity") * spread_discount(np.zeros(1, int))
             amounts = {"principal": book, "repricing": book, "valued": value, "slotted": value}
-            yield _rows(group, names, None, first, **amounts)
+            yield Rows.of(group, names, None, first, **amounts)
             continue
         run_off = balances.run_off(group, outlook, matured or contractual)
         due = balances.repricing(group, outlook, run_off)[: len(names)]
         valued = (balance * due + yearly * run_off.interest(due)) * spread_discount(run_off.days)
         supervisory = {"repricing": balance * due}
-        yield _rows(group, names, run_off.days, first, **supervisory, valued=valued, slotted=valued)
+        yield Rows.of(
+            group, names, run_off.days, first, **supervisory, valued=valued, slotted=valued
+        )
         own = balances.run_off(group, outlook, matured or contractual, capped=False)
         principal, interest = balance * own.principal, yearly * own.interest(own.principal)
-        yield _rows(
+        yield Rows.of(
             group, names, own.days, {}, principal=each * principal, interest=each * interest
         )
-
-
-def _rows(
-    group: Group,
-    scenarios: list[str],
-    days: np.ndarray | None,
-    first: Mapping[str, Floats | float],
-    **amounts: Floats,
-) -> pl.DataFrame:
-    """Ladder rows from arrays by scenario and day. Days on which nothing happens are left out."""
-    active = np.any([(values != 0).any(axis=0) for values in amounts.values()], axis=0)
-    active[0] = True
-    count = int(active.sum())
-    columns = {name: values[:, active] for name, values in amounts.items()}
-    for name, opening in first.items():
-        columns[name] = np.zeros((len(scenarios), count))
-        columns[name][:, 0] = opening
-    # No expressions: a query costs more than these few rows do.
-    height, zeros = len(scenarios) * count, np.zeros(len(scenarios) * count)
-    day = (
-        _repeated(None, pl.Int32, height) if days is None else np.tile(days[active], len(scenarios))
-    )
-    return pl.DataFrame(
-        {
-            "scenario": pl.Series(scenarios).gather(np.arange(height) // count),
-            **{
-                name: _repeated(value, pl.String, height) for name, value in group._asdict().items()
-            },
-            "day": day,
-            **{name: columns.get(name, zeros).ravel() for name in AMOUNTS},
-        },
-        SCHEMA,
-    )
-
-
-def _repeated(value: str | None, dtype: type[pl.DataType], count: int) -> pl.Series:
-    return pl.Series([value], dtype=dtype).new_from_index(0, count)

@@ -48,7 +48,7 @@ class Market(NamedTuple):
             np.full(length, np.nan),
             model.deviation(days / DAYS_A_YEAR),
             model.loading(np.arange(max(length, index.days + 1)) / DAYS_A_YEAR),
-            paths.states - (paths.states * paths.weights).sum(axis=1, keepdims=True),
+            paths.centred,
             paths.weights,
         )
 

@@ -4,7 +4,7 @@ The short rate is its forward path plus a state x, with dx = -a x dt + sigma dW.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,11 @@ class Paths:
     states: Floats
     weights: Floats
     """Each month's add up to 1, so that a payment with no option is priced exactly."""
+
+    @cached_property
+    def centred(self) -> Floats:
+        """The states about the mean that each month's weights give."""
+        return self.states - (self.states * self.weights).sum(axis=1, keepdims=True)
 
 
 class Grid(NamedTuple):

@@ -1,8 +1,8 @@
 """The yield curve on every future day, in each of some scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -49,11 +49,10 @@ class RatePaths:
         """What 1 on the day `due` is worth on each of `days`."""
         days, due = np.broadcast_arrays(days, due)
         if self.model is None:
-            return np.exp([-self._growth(shock, days, due) for shock in self.shocks])
-        paths = self.model.paths().states[:, [int(name) for name in self.scenarios]]
-        states = paths.T[:, np.rint(days / MONTH_DAYS).astype(int)]
+            return np.exp([-growth for growth in self._growths(self.shocks, days, due)])
+        states = self._states[:, np.rint(days / MONTH_DAYS).astype(int)]
         loading = self.model.loading((due - days) / DAYS_A_YEAR)
-        return np.exp(-self._growth(Shock(), days, due) - states * loading)
+        return np.exp(-next(self._growths([Shock()], days, due)) - states * loading)
 
     def level_pct(self, index: Index, days: np.ndarray) -> Floats:
         """An index's fixing on each day."""
@@ -72,23 +71,30 @@ class RatePaths:
                 moves[row] = np.interp(days, [0, *knots], [0, *apart])
         return moves
 
-    def _growth(self, shock: Shock, days: np.ndarray, due: np.ndarray) -> Floats:
-        """The logarithm of what 1 grows to."""
-        if shock.path and shock.path.curves:
-            years = (due - days) / DAYS_A_YEAR
-            return _along(shock.path, self.curve, days, years) / 100 * years
-        shocked = self._held(shock, days, due)
-        if not shock.ramp_months:
-            return shocked
-        base = self._held(Shock(), days, due)
-        return base + _ramped(shock, days) * (shocked - base)
+    @cached_property
+    def _states(self) -> Floats:
+        """Of the random paths, by scenario and month."""
+        assert self.model
+        return self.model.paths().states.T[[int(name) for name in self.scenarios]]
 
-    def _held(self, shock: Shock, days: np.ndarray, due: np.ndarray) -> Floats:
-        def from_today(ahead: np.ndarray) -> Floats:
-            years = ahead / DAYS_A_YEAR
-            return shock.apply(self.curve.zero_rate_pct(years), years) / 100 * years
+    def _growths(self, shocks: list[Shock], days: np.ndarray, due: np.ndarray) -> Iterator[Floats]:
+        """The logarithm of what 1 grows to, under each shock."""
+        years = np.array([due, days] if self.forward else [due - days]) / DAYS_A_YEAR
+        rates_pct = self.curve.zero_rate_pct(years)
 
-        return from_today(due) - from_today(days) if self.forward else from_today(due - days)
+        def held(shock: Shock) -> Floats:
+            from_today = shock.apply(rates_pct, years) / 100 * years
+            return from_today[0] - from_today[1] if self.forward else from_today[0]
+
+        base = held(Shock())
+        for shock in shocks:
+            if shock.path and shock.path.curves:
+                term = (due - days) / DAYS_A_YEAR
+                yield _along(shock.path, self.curve, days, term) / 100 * term
+            elif shock.ramp_months:
+                yield base + _ramped(shock, days) * (held(shock) - base)
+            else:
+                yield held(shock)
 
 
 def _ramped(shock: Shock, days: np.ndarray) -> Floats | float:

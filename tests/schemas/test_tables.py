@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from pandera.errors import SchemaError
 
-from almanac.cashflows.ladder import AMOUNTS
+from almanac.cashflows.rows import AMOUNTS
 from schemas.tables import checked
 
 ROW = {

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -38,14 +39,14 @@ class Comparison:
     backtests: dict[str, Backtest]
     """Of the models that ran."""
 
-    @property
+    @cached_property
     def chosen(self) -> str:
         """The model with the lowest RMSE. Of those equal but for rounding, the simplest."""
         rounding = 1e-9 * np.abs(self.series.values).max()
         least = min(test.rmse for test in self.backtests.values())
         return next(name for name, test in self.backtests.items() if test.rmse <= least + rounding)
 
-    @property
+    @cached_property
     def scores(self) -> pl.DataFrame:
         """A row a candidate. One that was not run, or failed, has no scores and says why."""
         return pl.DataFrame([self._score(name) for name in self.fits], schema=SCORE_COLUMNS)

@@ -1,6 +1,5 @@
 """The options and the output that commands share. Imports are late, to keep `--help` quick."""
 
-import importlib
 import sys
 from contextlib import redirect_stdout
 from datetime import date
@@ -108,6 +107,7 @@ def run_flow(name: str, folder: Path | None, **parameters: Any) -> Any:
     The flow is imported while its server starts, and no sooner: Prefect reads its settings then.
     """
     from schemas.workspace import Workspace
+    from tasks.runtime.garbage import import_unscanned
     from tasks.runtime.servers import prefect_for
 
     def plain(value: Any) -> Any:
@@ -118,7 +118,7 @@ def run_flow(name: str, folder: Path | None, **parameters: Any) -> Any:
     workspace = Workspace.at(folder)
     with redirect_stdout(sys.stderr):
         with prefect_for(workspace):
-            flow = getattr(importlib.import_module(f"flows.{name}"), name)
+            flow = getattr(import_unscanned(f"flows.{name}"), name)
             from tasks.runtime.step import outlasting_prefect
         given = {key: plain(value) for key, value in parameters.items()}
         return outlasting_prefect(flow, workspace=str(workspace.root), **given)

@@ -9,7 +9,7 @@ import sys
 import uvicorn
 
 from tasks.runtime.environment import LOOPBACK
-from tasks.runtime.garbage import collect_seldom
+from tasks.runtime.garbage import collect_seldom, import_unscanned
 from tasks.runtime.own_pages import own_pages_only
 
 
@@ -20,9 +20,8 @@ def _run(port: int, temporary: bool) -> None:
         PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS=f"http://{LOOPBACK}:{port}",
         PREFECT_SERVER_UI_API_URL="/api",
     )
-    from prefect.server.api.server import create_app
-
-    app = own_pages_only(create_app(ephemeral=temporary))
+    server = import_unscanned("prefect.server.api.server")
+    app = own_pages_only(server.create_app(ephemeral=temporary))
     uvicorn.run(app, host=LOOPBACK, port=port, log_level="warning", timeout_graceful_shutdown=5)
 
 

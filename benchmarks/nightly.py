@@ -6,6 +6,7 @@ import sys
 import tempfile
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -36,23 +37,25 @@ def measure(scale: float) -> list[Result]:
 
 def _overhead(folder: Path) -> list[Result]:
     """Whole commands, each after a first run has made its stores. `--force` redoes every stage."""
+    environment = os.environ | {"PREFECT_HOME": str(folder / "home")}
 
-    def seconds(*command: str, repeats: int) -> float:
-        environment = os.environ | {"PREFECT_HOME": str(folder / "home")}
-
-        def run() -> None:
-            subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-
-        run()
-        return timed(run, repeats)
+    def seconds(*commands: list[str], repeats: int) -> list[float]:
+        """The best time of each. They take turns, so that the machine's drift falls on all."""
+        run = partial(subprocess.run, cwd=folder, env=environment, check=True, capture_output=True)
+        rounds = [[timed(partial(run, one)) for one in commands] for _ in range(1 + repeats)]
+        return [min(times) for times in zip(*rounds[1:], strict=True)]
 
     bank = str(folder / "sample")
     write_sample(Workspace(Path(bank)))
-    empty = seconds(sys.executable, "-c", _EMPTY_FLOW, repeats=3)
-    night = seconds(ALMANAC, "run", "--force", "-w", bank, repeats=3)
-    imports = seconds(sys.executable, "-c", "import duckdb, polars", repeats=10)
-    usage = seconds(ALMANAC, "--help", repeats=10)
-    show = seconds(ALMANAC, "show", "liquidity_gap", "-w", bank, repeats=10)
+    empty, night = seconds(
+        [sys.executable, "-c", _EMPTY_FLOW], [ALMANAC, "run", "--force", "-w", bank], repeats=5
+    )
+    imports, usage, show = seconds(
+        [sys.executable, "-c", "import duckdb, polars"],
+        [ALMANAC, "--help"],
+        [ALMANAC, "show", "liquidity_gap", "-w", bank],
+        repeats=10,
+    )
     return [
         Result("empty flow with one MLflow run", empty, "s"),
         Result("warm nightly run of the sample", night, "s"),
@@ -65,7 +68,7 @@ def _overhead(folder: Path) -> list[Result]:
 def _growth(folder: Path, scale: float) -> list[Result]:
     """The first night of a synthetic bank, which loads all its history and fits every model."""
     results, totals = [], []
-    for count in (round(1_000_000 * scale), round(10_000_000 * scale)):
+    for count, most_gb in (round(1_000_000 * scale), None), (round(10_000_000 * scale), 2.5):
         workspace = Workspace(folder / str(count))
         in_process(write_sample, workspace, count)
         steps, peak_gb = in_process(_first_night, workspace)
@@ -75,7 +78,7 @@ def _growth(folder: Path, scale: float) -> list[Result]:
                 results.append(Result(f"{count:,} transactions: {name}", seconds, "s"))
                 results.append(Result(f"{count:,} transactions: {name}, peak", memory_gb, "GB"))
         results.append(Result(f"{count:,} transactions: all steps", totals[-1][0], "s"))
-        results.append(Result(f"{count:,} transactions: all steps, peak", peak_gb, "GB"))
+        results.append(Result(f"{count:,} transactions: all steps, peak", peak_gb, "GB", most_gb))
     (small_seconds, small_gb), (large_seconds, large_gb) = totals
     return [
         *results,

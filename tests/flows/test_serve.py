@@ -109,6 +109,9 @@ def test_both_uis_show_the_runs_and_the_link_opens_the_report(served, two_runs, 
     page.goto(page.get_by_text("Open the report in MLflow").first.get_attribute("href"))
     assert "Served" in page.frame_locator("iframe").locator("h1").inner_text()
 
+    page.get_by_text("Model metrics").first.click()
+    assert page.locator(".xtitle").first.text_content() == "Time"
+
 
 def test_a_command_uses_the_server_and_sigterm_stops_everything(served, two_runs):
     subprocess.run([ALMANAC, "run", "-w", served.workspace.root], env=own_environment(), check=True)

@@ -22,6 +22,10 @@ def backfill(
 ) -> None:
     """Run the nightly flow for past dates. Run it again to resume."""
     runs = common.run_flow("backfill", workspace, first=first, last=last, every=every)
+    from tasks.runtime.trouble import alarms
     from tasks.store.browse import list_runs
 
     common.print_table(list_runs(runs), format)
+    for results in runs:
+        for sentence in alarms(results):
+            common.say(f"{results.as_of}: {sentence}")

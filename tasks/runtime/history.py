@@ -13,7 +13,7 @@ from prefect.client.schemas.sorting import FlowRunSort
 from prefect.runtime import flow_run
 
 from schemas.run import Run
-from tasks.runtime import trouble
+from tasks.runtime import markdown, trouble
 from tasks.runtime.links import report_link, runs_link
 from tasks.store.browse import headline_sheet
 from tasks.store.results import Results, run_title
@@ -35,7 +35,7 @@ def summarise(results: Results) -> None:
     with _at_no_cost_to_the_run():
         name = trouble.flagged_title(results)
         _update(name, *trouble.flags(results), *logged)
-        create_markdown_artifact(_summary(results), key=key, description=_plain(name))
+        create_markdown_artifact(_summary(results), key=key, description=markdown.plain(name))
 
 
 def flow_runs(which: FlowRunFilter) -> list[FlowRun]:
@@ -66,15 +66,15 @@ def _update(name: str, *tags: str) -> None:
 def _summary(results: Results) -> str:
     link = report_link(results)
     lines = [
-        f"# {_plain(trouble.flagged_title(results))}",
+        f"# {markdown.plain(trouble.flagged_title(results))}",
         "",
         ", ".join(f"{name.replace('_', ' ')}: {n}" for name, n in trouble.counts(results).items()),
         "",
-        *(f"- {_plain(sentence)}" for sentence in trouble.alarms(results)),
+        markdown.bullets(trouble.alarms(results)),
         "",
         f"[Open the report in MLflow]({link}) · [All runs]({runs_link(results)})" if link else "",
         "",
-        f"Report file: {_plain(str(results.report))}",
+        f"Report file: {markdown.plain(str(results.report))}",
         "",
         f"Almanac run `{results.run_id}`, MLflow run "
         + (f"`{results.tracked['run_id']}`" if results.tracked else "not logged yet"),
@@ -82,13 +82,10 @@ def _summary(results: Results) -> str:
         "| Figure | Value | Limit | Defaults allow |",
         "| --- | ---: | --- | --- |",
     ]
-    lines += [f"| {' | '.join(map(_plain, row))} |" for row in headline_sheet(results).rows()]
+    lines += [
+        f"| {' | '.join(map(markdown.plain, row))} |" for row in headline_sheet(results).rows()
+    ]
     for stage, record in results.manifest["stages"].items():
         if record["status"] == "skipped":
-            lines += ["", f"**{stage} {record['status']}:** {_plain(record['message'])}"]
+            lines += ["", f"**{stage} {record['status']}:** {markdown.plain(record['message'])}"]
     return "\n".join(lines)
-
-
-def _plain(text: str) -> str:
-    """Users' text, with nothing in it that Markdown would act on."""
-    return re.sub(r"([\\`*_\[\]<>|#!])", r"\\\1", " ".join(text.split()))

@@ -25,7 +25,7 @@ from mlflow import MlflowClient
 from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param
 
 from schemas.workspace import Workspace
-from tasks.runtime import trouble
+from tasks.runtime import markdown, trouble
 from tasks.runtime.environment import tracking_uri
 from tasks.runtime.links import MLFLOW_VIEW
 from tasks.store.export import to_csv
@@ -206,6 +206,7 @@ def _own_tags(results: Results) -> dict[str, str]:
         "superseded_by": later[0].folder.name if later else None,
         "code_version": results.code_version,
         "mlflow.source.name": "almanac",
+        "mlflow.note.content": markdown.bullets(trouble.alarms(results))[:_LONGEST_TAG],
         "failed_stages": ", ".join(results.failed_stages),
         "indicative": ", ".join(trouble.indicative(results))[:_LONGEST_TAG],
         "supersedes": results.manifest["supersedes"],

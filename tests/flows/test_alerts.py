@@ -169,3 +169,6 @@ def test_both_histories_flag_a_breach_and_take_any_product_name(cli, tmp_path):
         flow_run = client.read_flow_run(results.manifest["prefect_run_id"])
     assert flow_run.name == logged.info.run_name == "2024-12-31 BREACH B"
     assert "breach" in flow_run.tags
+    assert "below the limit of 50.0%" in logged.data.tags["mlflow.note.content"]
+    backfilled = cli("backfill", "2024-12-01", "2024-12-31", "-w", tmp_path)
+    assert "2024-12-31: Tier 1 capital to assets: 10.0%, below" in backfilled.stderr

@@ -14,6 +14,7 @@ from tasks.store import warehouse
 from tasks.store.results import LIVE_TABLES, DamagedRunError, Results, visible_tables
 
 _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|UNION|VARIANT|BIT|BIGNUM)\b")
+_DAYS_OF_YEARS_1_TO_9999 = -719_162, 2_932_896
 
 
 def run_query(
@@ -62,7 +63,14 @@ def _select(
     paths = [str(run.path(name)) for name, run in tables.items()]
     connection.execute("SET allowed_paths = ?", [paths])
     connection.execute("SET enable_external_access = false")
-    return _as_frame(connection.sql(query))
+    rows = _as_frame(connection.sql(query))
+    for column in rows.select(pl.selectors.date() | pl.selectors.datetime()):
+        if not column.dt.epoch("d").is_between(*_DAYS_OF_YEARS_1_TO_9999).all():
+            raise InputError(
+                f'The column "{column.name}" has a date outside the years 1 to 9999. '
+                "Cast it to VARCHAR."
+            )
+    return rows
 
 
 def _as_frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:

@@ -26,6 +26,12 @@ def test_intervals_come_as_text(bank):
     assert to_csv(rows).startswith("span,")
 
 
+@pytest.mark.parametrize("value", ["'infinity'::DATE", "'-infinity'::TIMESTAMP"])
+def test_a_date_that_cannot_be_shown_is_named(bank, value):
+    with pytest.raises(InputError, match=r'"due" has a date outside.*VARCHAR'):
+        run_query(bank, f"SELECT DATE '9999-12-31' AS never, NULL::DATE, {value} AS due")
+
+
 @pytest.mark.parametrize("query", [PIVOT, f"WITH wide AS ({PIVOT}) FROM wide; "])
 def test_a_pivot_is_a_query(bank, query):
     assert run_query(bank, query).to_dicts() == [{"A": 5, "B": 7}]

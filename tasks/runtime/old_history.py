@@ -14,18 +14,19 @@ from schemas.workspace import Workspace
 from tasks.runtime.history import flow_runs
 from tasks.runtime.retention import Expired, month_ends
 from tasks.runtime.tracking import experiment_name, mlflow_client
-from tasks.store.results import all_runs
+from tasks.store.results import UNSENT, all_runs
 
 _ENDED = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}
 
 
 class OldHistory:
-    """The entries dated before `first`, but for those of month ends."""
+    """The entries dated before `first`, but for those of month ends and of unsent alerts."""
 
     def __init__(self, workspace: Workspace, bank: str, first: date) -> None:
         self._workspace, self._bank, self._first = workspace, bank, first
         runs = all_runs(workspace)
         self._kept = {day for _, day in month_ends((run.kind, run.as_of) for run in runs)}
+        self._kept |= {run.as_of for run in runs if (run.folder / UNSENT).exists()}
 
     def in_prefect(self, is_shared: bool) -> Iterator[Expired]:
         """On a team's server, only the runs that are tagged with this bank."""

@@ -1,5 +1,6 @@
 """The nightly flow: from raw files to the committee's report."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from tasks.stages.changes import explain_changes
 from tasks.stages.damage import look_for_damage
 from tasks.stages.earnings import price_transfers, simulate_earnings
 from tasks.stages.forecast import forecast_bank
-from tasks.stages.freshness import check_freshness
+from tasks.stages.freshness import check_freshness, is_past
 from tasks.stages.history import describe_history
 from tasks.stages.ingest import review_loads
 from tasks.stages.limits import check_limits
@@ -74,8 +75,9 @@ def nightly(
         later_steps_follow(loaded)
         with start(NIGHTLY, bank.root, as_of) as run:
             loads = step(review_loads)(run, loaded)
-            if is_tonight := expect_fresh or as_of is None:
+            if expect_fresh or as_of is None:
                 loads = step(check_freshness)(run, loads, expect_fresh)
+                run = replace(run, is_night=as_of is None or not is_past(run))
             same = None if force or compare_with else unchanged_run(bank, run.settings, run.as_of)
             loads = step(look_for_damage)(run, loads, every_block=same is not None)
             later_steps_follow(loads)
@@ -86,7 +88,7 @@ def nightly(
                     measured, outcomes = measure(run, loads, at_risk=True)
                     outcomes = agenda(run, measured, outcomes, compare_with)
             results = finish(run, outcomes, (), same, notifier if notify else None)
-        if notify and is_tonight:
+        if notify and run.is_night:
             notifier.send_heartbeat(results)
     return results
 

@@ -21,6 +21,8 @@ class Run:
     run_id: str
     folder: Path
     """Where the run stages its files. Publishing renames this folder into `results/`."""
+    is_night: bool = False
+    """It stands for tonight, and is no backfill or rerun of a past date."""
 
     @property
     def bank(self) -> str:

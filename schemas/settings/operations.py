@@ -86,8 +86,6 @@ class OperationsSettings(Strict):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
-        try:
-            zoneinfo.ZoneInfo(name)
-        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError("Name a time zone such as UTC or Europe/Prague") from None
+        if name != "UTC" and name not in zoneinfo.available_timezones():  # As Prefect has them.
+            raise ValueError("Name a time zone such as UTC or Europe/Prague")
         return name

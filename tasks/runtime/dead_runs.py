@@ -20,6 +20,7 @@ from prefect.states import Crashed
 
 from schemas.workspace import Workspace
 from tasks.runtime import outbox
+from tasks.runtime.history import flag_if_published
 from tasks.runtime.notify import Notifier
 from tasks.store.staging import make_scratch
 
@@ -92,6 +93,7 @@ def close_dead_runs(workspace: Workspace) -> None:
             continue
         with suppress(FileNotFoundError):  # It has ended well since it was listed.
             flow = marker.read_text(encoding="utf-8")
+            flag_if_published(workspace, UUID(marker.stem))
             if _close(marker.stem):
                 tell_of_kill(workspace, flow, marker.stem)
             marker.unlink()
@@ -107,6 +109,7 @@ def notify_of_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) 
     """The hook for a crash that Prefect sees, which needs no later run to notice it."""
     workspace = Workspace.at(flow_run.parameters.get("workspace"))
     Notifier(workspace).alert(*_crash_alert(flow.name, flow_run.id, state.message))
+    flag_if_published(workspace, flow_run.id)
     _marker(workspace, flow_run.id).unlink(missing_ok=True)
 
 

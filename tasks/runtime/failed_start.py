@@ -6,14 +6,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from almanac.errors import AlmanacError
 from schemas.workspace import Workspace
 from tasks.runtime import outbox
 from tasks.runtime.servers import START_SECONDS, prefect_for
 from tasks.store.config import notification_blocks
 
 
-def tell(workspace: Workspace, error: AlmanacError, environment: Mapping[str, str]) -> None:
+def tell(workspace: Workspace, error: Exception, environment: Mapping[str, str]) -> None:
     """Once for each error, however often it is restarted. `environment` is that before the start.
 
     Another process sends it, since Prefect reads its server's address only once.
@@ -33,7 +32,7 @@ def forget(workspace: Workspace) -> None:
     _told(workspace).unlink(missing_ok=True)
 
 
-def _gist(error: AlmanacError) -> bytes:
+def _gist(error: Exception) -> bytes:
     """Without digits: a server's last line has the time in it."""
     return "".join(letter for letter in str(error) if not letter.isdigit()).encode()
 

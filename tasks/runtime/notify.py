@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,11 +63,17 @@ class Notifier:
         return f"Alerts: {len(alerts)}, for {recipients}. Left to send later: {left}."
 
     def send_heartbeat(self, results: Results) -> None:
-        """Keeps silent, so that the monitor speaks, if data is stale or an alert is unsent."""
+        """Keeps silent, so that the monitor speaks, if data is stale or alerts cannot be sent."""
+        if unknown := [name for name in self._recipients if name not in self._blocks]:
+            logger.warning(
+                "Warning: no alert can reach %s. Check that the block exists on this Prefect "
+                "server, and its name in operations.notify.",
+                ", ".join(unknown),
+            )
         if not self._monitor:
             return
-        if stale_data(results) or outbox.waiting(self._workspace):
-            logger.warning("Warning: no heartbeat, as data is stale or an alert is unsent.")
+        if unknown or stale_data(results) or outbox.waiting(self._workspace):
+            logger.warning("Warning: no heartbeat, as data is stale or alerts cannot be sent.")
         else:
             self._send(self._monitor, f"{results.title} is published", f"Run {results.run_id}")
 
@@ -82,24 +89,27 @@ class Notifier:
             if name not in alert.sent_to and self._send(name, alert.subject, "\n".join(lines)):
                 alert.sent_to.append(name)
                 logger.info("Sent to %s: %s", name, alert.subject)
-        if set(self._recipients) <= set(alert.sent_to):
+        is_unheard = alert.is_overdue and not alert.sent_to
+        if set(self._recipients) <= set(alert.sent_to) and not is_unheard:
             path.unlink()
         else:
-            alert.write(path)
+            replace(alert, is_overdue=True).write(path)
 
     def _send(self, name: str, subject: str, body: str) -> bool:
         try:
             block: Any = self._blocks.get(name) or Block.load(name)
+            self._blocks[name] = block
             with block.raise_on_failure():
                 block.notify(body=body, subject=f"Almanac: {subject}")
         except Exception as error:  # noqa: BLE001  Each kind of block fails in its own way.
             # The error's text may hold the block's secret address.
             status = getattr(getattr(error, "response", None), "status_code", None)
+            why = type(error).__name__ if name in self._blocks else "its block cannot be loaded"
             logger.warning(
                 "Warning: the notification through %s was not sent (%s). Check that the block "
                 "exists on this Prefect server, and that its receiver is up.",
                 name,
-                f"HTTP {status}" if status else type(error).__name__,
+                f"HTTP {status}" if status else why,
             )
             return False
         return True

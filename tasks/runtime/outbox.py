@@ -17,6 +17,8 @@ class Alert:
     body: str
     raised_at: str = field(default_factory=lambda: f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC")
     sent_to: list[str] = field(default_factory=list)
+    is_overdue: bool = False
+    """Sending it has failed, so it waits even while the settings name nobody."""
 
     @classmethod
     def read(cls, path: Path) -> "Alert":

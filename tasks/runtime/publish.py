@@ -20,7 +20,7 @@ from tasks.report import write_report
 from tasks.report.draw import svg
 from tasks.runtime import outbox
 from tasks.store.provenance import code_version, fingerprint, library_versions
-from tasks.store.results import FORMAT, MANIFEST, NIGHTLY, Results, run_folders
+from tasks.store.results import CHECKSUMS, FORMAT, MANIFEST, NIGHTLY, Results, run_folders
 from tasks.store.verify import write_checksums
 
 logger = logging.getLogger(__name__)
@@ -138,6 +138,8 @@ def _manifest(run: Run, outcomes: Sequence[Outcome], inputs: dict[str, str]) -> 
         "bank": run.bank,
         "currency": currencies[0] if currencies else run.settings.currency or "",
         "published_at": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "is_night": run.is_night,
+        "checksums": CHECKSUMS,
         "supersedes": earlier[-1].folder.name if earlier else None,
         "code_version": code_version(),
         "libraries": library_versions(),

@@ -10,8 +10,7 @@ from functools import partial
 from schemas.settings.operations import Retention
 from schemas.workspace import Workspace
 from tasks.inputs.ingest import withdraw_load
-from tasks.stages.damage import PRUNED
-from tasks.store.loads import Load, all_loads
+from tasks.store.loads import PRUNED, Load, all_loads
 from tasks.store.provenance import file_hash
 from tasks.store.results import NIGHTLY, UNSENT, Results, all_runs, nightly_runs
 from tasks.store.staging import today

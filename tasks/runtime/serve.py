@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from almanac.errors import AlmanacError, InputError
+from almanac.errors import InputError
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
 from tasks.runtime import failed_start
@@ -61,7 +61,7 @@ def serve(
 
     try:
         _serve(workspace, prefect_port, mlflow_port, ready)
-    except AlmanacError as error:
+    except Exception as error:
         if not started:
             failed_start.tell(workspace, error, environment)
         raise
@@ -100,7 +100,10 @@ def _serve(
                 if not tracking_uri(workspace).startswith("http"):
                     mlflow = _mlflow_server(workspace, mlflow_port)
                     start("mlflow", *mlflow, **_MLFLOW_ENVIRONMENT)
-                from tasks.runtime.watch import Watch  # Prefect reads its address on import.
+                from tasks.runtime.watch import (
+                    WORKER,
+                    Watch,
+                )  # Prefect reads its address on import.
 
                 logging.getLogger("tasks").propagate = False  # Or Prefect would repeat each line.
                 prefect.wait_for(f"{addresses['prefect']}/api/health")
@@ -111,9 +114,7 @@ def _serve(
                     servers[1].wait_for(f"{addresses['mlflow']}/health")
                 announce(workspace, addresses)
             running.callback(watch.sign_off)
-            start(
-                "worker", "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process"
-            )
+            start(WORKER, "-m", "prefect", "worker", "start", "--pool", _POOL, "--type", "process")
             on_ready(addresses, operations)
             watch.keep(servers)
         except KeyboardInterrupt:

@@ -22,7 +22,8 @@ def indicative(results: Results) -> list[str]:
 def alarms(results: Results) -> list[str]:
     """A sentence for each thing that someone must hear of tonight."""
     failures = [f"The {name} stage failed: {why}" for name, why in results.failed_stages.items()]
-    return [*_breaches(results), *stale_data(results), *failures, *_warnings(results, "damage")]
+    others = [*_warnings(results, "missed_date"), *_warnings(results, "damage")]
+    return [*_breaches(results), *stale_data(results), *failures, *others]
 
 
 def counts(results: Results) -> dict[str, int]:

@@ -11,19 +11,22 @@ from datetime import UTC, datetime, timedelta
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.schedules import CronSchedule as RegisteredCron
 from prefect.exceptions import ObjectNotFound
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Cancelled, Completed, Crashed, State
 
 from almanac.errors import AlmanacError
+from almanac.formatting import plural
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
 from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive, tell_of_kill, under_way
-from tasks.runtime.history import flow_runs
+from tasks.runtime.history import flag_if_published, flow_runs
 from tasks.runtime.notify import Notifier
 from tasks.runtime.servers import Server
-from tasks.store.results import all_runs, last_published
+from tasks.store.results import last_night
 
+WORKER = "worker"
 NIGHT_TAKES_AT_MOST = timedelta(hours=2)
 _ROUND_SECONDS = 60
 _TO_RECORD_AN_END_SECONDS = 5
@@ -44,8 +47,14 @@ class Watch:
         self._notifier = Notifier(workspace)
         self._started = datetime.now(UTC)
         self._checked_until: datetime | None = None
+        self._schedule_before = self._schedule
         with get_client(sync_client=True) as client, suppress(ObjectNotFound):
-            self._checked_until = client.read_deployment_by_name(_DEPLOYMENT).created
+            nightly = client.read_deployment_by_name(_DEPLOYMENT)
+            self._checked_until = nightly.created
+            for one in nightly.schedules:  # The settings may have changed since.
+                if isinstance(one.schedule, RegisteredCron):
+                    self._schedule_before = CronSchedule(**one.schedule.model_dump())
+                    self._checked_until = one.created
 
     def take_over(self) -> None:
         """Before the worker starts: closes what was left, and makes up for missed nights once.
@@ -66,7 +75,8 @@ class Watch:
                             tell_of_kill(self._workspace, flow, run.id)
                         client.set_flow_run_state(run.id, state, force=True)
             nightly = client.read_deployment_by_name(_DEPLOYMENT)
-            if self._report_missed(now, "One run starts now to make up for it.") or overdue:
+            advice = "One run starts now to make up for it."
+            if self._report_missed(self._schedule_before, now, advice) or overdue:
                 client.create_flow_run_from_deployment(
                     nightly.id, parameters={"expect_fresh": True}
                 )
@@ -86,7 +96,8 @@ class Watch:
             except AlmanacError as error:
                 message = f"{error}\nNo night runs until it is started again."
                 self._notifier.alert("serve has stopped", message)
-                self._let_runs_end()
+                if server.name != WORKER:  # Its runs end with it.
+                    self._let_runs_end()
                 raise
             if second % _ROUND_SECONDS == 0:
                 try:
@@ -97,7 +108,7 @@ class Watch:
     def look_round(self, now: datetime) -> None:
         self._notifier.refresh()
         advice = "Look in Prefect for a run that failed or is stuck, or for a paused schedule."
-        self._report_missed(now - NIGHT_TAKES_AT_MOST, advice)
+        self._report_missed(self._schedule, now - NIGHT_TAKES_AT_MOST, advice)
         close_dead_runs(self._workspace)
         self._notifier.deliver()
 
@@ -112,7 +123,7 @@ class Watch:
     def _let_runs_end(self) -> None:
         """A night needs neither server to publish, so the death of one should not cost it."""
         if runs := under_way(self._workspace):
-            logger.warning("A process has stopped. The run under way ends first.")
+            logger.warning("A server has stopped. The run under way ends first.")
             deadline = datetime.now(UTC) + NIGHT_TAKES_AT_MOST
             while runs & under_way(self._workspace) and datetime.now(UTC) < deadline:
                 time.sleep(1)
@@ -123,8 +134,7 @@ class Watch:
         if not (run.state and run.state.is_scheduled()):
             if is_alive(self._workspace, run.id):
                 return None
-            published = {one.manifest["prefect_run_id"] for one in all_runs(self._workspace)}
-            if str(run.id) in published:
+            if flag_if_published(self._workspace, run.id):
                 return Completed(message="It was published while Prefect's server was down.")
             return Crashed(message=KILLED)
         if run.auto_scheduled and run.expected_start_time and run.expected_start_time <= now:
@@ -134,19 +144,15 @@ class Watch:
             return Cancelled(message=f"It is for {folder}, and this is {self._workspace.root}.")
         return None
 
-    def _report_missed(self, until: datetime, advice: str) -> bool:
+    def _report_missed(self, schedule: CronSchedule, until: datetime, advice: str) -> bool:
         """Alerts, once, if a scheduled time has passed and no night was published after it."""
-        last = last_published(self._workspace)
         since = self._checked_until = self._checked_until or until
-        if last:
-            since = max(since, datetime.fromisoformat(last.manifest["published_at"]))
-        if since >= until:
-            return False
-        missed = asyncio.run(self._schedule.get_dates(start=since, end=until))
+        since = max(since, last_night(self._workspace) or since)
+        missed = asyncio.run(schedule.get_dates(start=since, end=until)) if since < until else []
         if missed:
-            later = f", nor for {len(missed) - 1} later times" if len(missed) > 1 else ""
+            later = f", nor for {plural(len(missed) - 1, 'later time')}" if len(missed) > 1 else ""
             message = f"No run was published for {missed[0]:%Y-%m-%d %H:%M %Z}{later}. {advice}"
             logger.warning("Warning: %s", message)
             self._notifier.alert("a night was missed", message)
-        self._checked_until = until
+        self._checked_until = max(self._checked_until, until)
         return bool(missed)

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 
+from almanac.errors import InputError
 from almanac.notes import Finding
 from schemas.outcome import Outcome
 from schemas.run import Run
-from tasks.store.loads import all_loads
+from tasks.store.loads import PRUNED, all_loads
 from tasks.store.results import run_folders
-from tasks.store.verify import lost_loads, read_every_block
+from tasks.store.verify import lost_loads, read_every_block, revived_loads
 from tasks.store.warehouse import connect
-
-PRUNED = "pruned"
-"""The reason with which `almanac prune` withdraws a load."""
 
 
 def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
@@ -21,6 +19,8 @@ def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
     """
     if every_block:
         read_every_block(run.workspace)
+    if revived := revived_loads(run.workspace):
+        raise InputError("\n".join([*revived, "Nothing was published."]))
     faults = [*(one.damage for one in run_folders(run.workspace)), lost_loads(run.workspace)]
     findings = (*(Finding("damage", "warning", fault) for fault in faults if fault), *_pruned(run))
     return loads + Outcome(loads.stage, findings=findings)

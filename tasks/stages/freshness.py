@@ -1,11 +1,15 @@
 """Holds the feeds against today's date. It is the one check that reads the clock."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from duckdb import DuckDBPyConnection
+
+from almanac import formatting as fmt
 from almanac.errors import InputError
 from almanac.notes import Finding
 from schemas.outcome import Outcome
@@ -14,11 +18,12 @@ from schemas.settings import Settings
 from schemas.settings.ingest import Source
 from tasks.inputs.readers.sources import matches
 from tasks.stages.ingest import known_loads, late_sources
-from tasks.store.loads import Load, all_loads
-from tasks.store.results import MOST_DAYS_AHEAD
+from tasks.store.loads import Load, all_loads, snapshot_dates
+from tasks.store.results import MOST_DAYS_AHEAD, nightly_runs
 from tasks.store.warehouse import connect
 
 _BOOK_KINDS = ("transactions", "positions", "loans")
+_MOST_DATES = 5
 
 
 def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
@@ -30,6 +35,7 @@ def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     today = datetime.now(ZoneInfo(run.settings.operations.timezone)).date()
     with connect(run.workspace) as connection:
         every = all_loads(connection)
+        passed_over = list(_passed_over(run, connection, every))
     live = [load for load in every if load.status == "live" and load.rows_valid]
     feeds, root = [entry for entry in run.settings.sources if entry.every_days], run.workspace.root
     book = [load for load in live if load.kind in _BOOK_KINDS]
@@ -45,7 +51,31 @@ def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
             said = list(late_sources([entry], known_loads(every, run.as_of), root, run.as_of))
             findings = [one for one in findings if one not in said]
     findings += [Finding("stale_feed", "warning", message) for message in stale]
-    return replace(loads, findings=tuple(findings))
+    return replace(loads, findings=(*findings, *passed_over))
+
+
+def is_past(run: Run) -> bool:
+    """Whether a later date has been published."""
+    return any(one.as_of > run.as_of for one in nightly_runs(run.workspace))
+
+
+def _passed_over(run: Run, connection: DuckDBPyConnection, loads: list[Load]) -> Iterator[Finding]:
+    """Snapshots since the last run that a newer one has overtaken, as after a missed night."""
+    if not (published := nightly_runs(run.workspace)):
+        return
+    since, by_source = published[-1].as_of, defaultdict[str, set[date]](set)
+    for load in loads:
+        if (load.kind, load.status) == ("positions", "live") and (load.last_date or since) > since:
+            days = filter(None, snapshot_dates(connection, load))
+            by_source[load.source].update(day for day in days if since < day <= run.as_of)
+    if missed := sorted({day for own in by_source.values() for day in sorted(own)[:-1]}):
+        more = [f"{len(missed) - _MOST_DATES:,} more"] if len(missed) > _MOST_DATES else []
+        message = (
+            "No run has checked the limits on the positions of "
+            f"{fmt.listing([*map(str, missed[:_MOST_DATES]), *more])}, as newer ones came first. "
+            f"Run each date, as with: almanac run --as-of {missed[0]}"
+        )
+        yield Finding("missed_date", "warning", message)
 
 
 def _late_source(entry: Source, loads: list[Load], root: Path, today: date) -> str | None:

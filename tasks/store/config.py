@@ -12,16 +12,28 @@ from almanac.errors import InputError
 from schemas.settings import Settings
 from schemas.settings.operations import BlockName
 from schemas.workspace import Workspace
-from tasks.store.results import last_published
+from tasks.store.results import MANIFEST, last_published
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
 def load_settings(workspace: Workspace) -> Settings:
     """The workspace's almanac.yaml, or the defaults where it has none."""
-    if not workspace.settings_file.exists():
-        return Settings()
-    return read_model(workspace.settings_file, Settings)
+    return _read_settings(workspace, Settings)
+
+
+def _read_settings(workspace: Workspace, model: type[Model]) -> Model:
+    """Settings that have vanished are an error: the defaults hold no limit and tell nobody."""
+    path = workspace.settings_file
+    if path.exists() and _read_text(path).strip():
+        return read_model(path, model)
+    if (last := last_published(workspace)) and last.manifest["settings"]:
+        raise InputError(
+            f"{path} is {'empty' if path.exists() else 'missing'}, but run {last.run_id} had "
+            f'settings. Restore it from a backup, or from "settings" in {last.folder / MANIFEST}. '
+            "To go on with the defaults, write {} in it."
+        )
+    return model()
 
 
 class _Recipients(BaseModel):
@@ -37,10 +49,8 @@ def notification_blocks(workspace: Workspace) -> tuple[str, ...]:
 
     Where the file cannot be read at all, they are those that the last published run named.
     """
-    if not workspace.settings_file.exists():
-        return ()
     try:
-        return read_model(workspace.settings_file, _RecipientsOnly).operations.notify
+        return _read_settings(workspace, _RecipientsOnly).operations.notify
     except InputError:
         last = last_published(workspace)
         return _RecipientsOnly(**(last.manifest["settings"] if last else {})).operations.notify
@@ -134,6 +144,8 @@ def _describe(
     message = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if fault["type"] == "model_type":
         message = "Expected keys and values"
+    if fault["type"] in ("tuple_type", "list_type"):
+        message = "Expected a list, such as [first, second]"
     if isinstance(fault["input"], dict | list):
         return f"{where}: {message}."
     return f"{where}: found {fault['input']!r:.80}. {message}."

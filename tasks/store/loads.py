@@ -14,6 +14,9 @@ from schemas.settings.ingest import Kind
 from schemas.workspace import Workspace
 from tasks.store.warehouse import connect
 
+PRUNED = "pruned"
+"""The reason with which `almanac prune` withdraws a load."""
+
 
 @dataclass
 class Load:

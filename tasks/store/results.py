@@ -239,6 +239,14 @@ def last_published(workspace: Workspace) -> Results | None:
     return max(runs, key=lambda run: run.manifest["published_at"], default=None)
 
 
+def last_night(workspace: Workspace) -> datetime | None:
+    """When a night was last published. Earlier releases did not tell nights from other runs."""
+    nights = (run for run in all_runs(workspace, NIGHTLY) if run.manifest.get("is_night", True))
+    return max(
+        (datetime.fromisoformat(run.manifest["published_at"]) for run in nights), default=None
+    )
+
+
 def find_run(workspace: Workspace, as_of: date | None = None, run_id: str | None = None) -> Results:
     """The run with this id, else the nightly run of this date, else that of the latest date."""
     if run_id:

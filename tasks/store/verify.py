@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -13,10 +14,11 @@ import polars as pl
 from almanac.errors import AlmanacError, InputError, TransientError
 from schemas.workspace import Workspace
 from tasks.store.config import load_settings
-from tasks.store.loads import all_loads
+from tasks.store.loads import PRUNED, all_loads
 from tasks.store.provenance import file_hash
 from tasks.store.results import (
     CHECKSUMS,
+    NIGHTLY,
     DamagedRunError,
     Results,
     last_published,
@@ -39,12 +41,14 @@ def verify_workspace(workspace: Workspace) -> pl.DataFrame:
     with exclusive(workspace):
         runs = run_folders(workspace)
         logger.info("Reading the warehouse and every file of %d runs.", len(runs))
+        faults = {run.folder: run_faults(run) for run in runs}
+        sound = [run for run in nightly_runs(workspace) if not faults[run.folder]]
         parts = {
             "settings": _faults_of(partial(load_settings, workspace)),
             "warehouse": _faults_of(partial(read_every_block, workspace))
-            or list(filter(None, [lost_loads(workspace)])),
-            "results": [fault for run in runs for fault in run_faults(run)],
-            "reports": [fault for run in nightly_runs(workspace) for fault in _old_copies(run)],
+            or [*filter(None, [lost_loads(workspace)]), *revived_loads(workspace)],
+            "results": [*chain(*faults.values()), *_lost_dates(workspace, runs)],
+            "reports": [fault for run in sound for fault in _old_copies(run)],
             "history": history_faults(workspace),
         }
     rows = [
@@ -77,6 +81,8 @@ def run_faults(run: Results) -> list[str]:
     private = (name for one in run.manifest["stages"].values() for name in one["private_tables"])
     tables = {*run.public_tables, *private, *run.table_names}
     needed = {"report.html", "report.xlsx", *(run.path(table).name for table in tables)}
+    if run.manifest.get("checksums") and not sums.exists():
+        faults[CHECKSUMS] = "is missing"
     if sums.exists() and (not needed <= published.keys() or "" in published):
         faults[CHECKSUMS] = "does not list the run's files"
     for name in sorted({*needed, *published} - {""}):
@@ -101,21 +107,44 @@ def read_every_block(workspace: Workspace) -> None:
 
 def lost_loads(workspace: Workspace) -> str | None:
     """A warehouse keeps the record of every load, so one that lacks some is not the same one."""
-    if (last := last_published(workspace)) is None:
+    if (earlier := _last_loads(workspace)) is None:
         return None
-    try:
-        then = last.read("loads").filter(status="live")
-    except (DamagedRunError, FileNotFoundError):
-        return None
+    last, then = earlier
     with connect(workspace) as connection:
         known = [load.sha256 for load in all_loads(connection)]
-    lost = then.filter(~pl.col("sha256").is_in(known))["file"]
+    lost = then.filter(~pl.col("sha256").is_in(known), status="live")["file"]
     if lost.is_empty():
         return None
     return (
         f"{workspace.warehouse} has no record of {len(lost):,} of the files that run {last.run_id} "
         f"rested on, such as {lost[0]}. Restore it from a backup, or load those files again."
     )
+
+
+def revived_loads(workspace: Workspace) -> list[str]:
+    """Files that were withdrawn or replaced, and count again in a warehouse that never knew."""
+    if (earlier := _last_loads(workspace)) is None:
+        return []
+    last, then = earlier
+    counted = (pl.col("status") == "live") | pl.col("reason").eq_missing(PRUNED)
+    ended = set(then.group_by("sha256", "sheet").agg(counted=counted.any()).rows())
+    with connect(workspace) as connection:
+        loads = all_loads(connection)
+    known = {(load.sha256, load.sheet) for load in loads if load.status != "live"}
+    return [
+        f"{load.file} had been withdrawn or replaced before run {last.run_id}, but "
+        f"{workspace.warehouse} has no record of that. Take it out again: almanac withdraw "
+        f"{load.load_id}. If it should count, then name it in almanac ingest."
+        for load in loads
+        if (load.sha256, load.sheet, False) in ended and (load.sha256, load.sheet) not in known
+    ]
+
+
+def _last_loads(workspace: Workspace) -> tuple[Results, pl.DataFrame] | None:
+    try:
+        return (last, last.read("loads")) if (last := last_published(workspace)) else None
+    except (DamagedRunError, FileNotFoundError):
+        return None
 
 
 def _faults_of(check: Callable[[], object]) -> list[str]:
@@ -126,6 +155,17 @@ def _faults_of(check: Callable[[], object]) -> list[str]:
     except AlmanacError as error:
         return [" ".join(str(error).splitlines())]
     return []
+
+
+def _lost_dates(workspace: Workspace, runs: list[Results]) -> list[str]:
+    """`prune` takes a date's copy in `reports/` with its runs, so one left over means a loss."""
+    dates = {run.folder.parent.name for run in runs if run.folder.parts[-3] == NIGHTLY}
+    return [
+        f"{workspace.results / NIGHTLY / day} holds no run, though {copy} shows that it did. "
+        "Restore it from a backup, run that date again, or delete the copy."
+        for copy in sorted(workspace.reports.glob("alco-????-??-??.html"))
+        if (day := copy.stem.removeprefix("alco-")) not in dates
+    ]
 
 
 def _old_copies(run: Results) -> list[str]:
@@ -146,6 +186,8 @@ def _unsound(path: Path) -> list[str]:
     try:  # Not read-only: SQLite must first roll back what a killed writer left.
         with closing(sqlite3.connect(path, timeout=60)) as store:
             (verdict,) = store.execute("PRAGMA quick_check(1)").fetchone()
+            (pages,) = store.execute("PRAGMA page_count").fetchone()
+        verdict = verdict if pages else "it is empty"
     except sqlite3.DatabaseError as error:
         verdict = "ok" if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else str(error)
     if verdict == "ok":

@@ -7,17 +7,18 @@ import pytest
 from mlflow import MlflowClient
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.schedules import IntervalSchedule
+from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
 from prefect.states import Running
 
 from schemas.settings.operations import OperationsSettings
 from schemas.workspace import Workspace
-from tasks.runtime import trouble
+from tasks.runtime import outbox, trouble
 from tasks.runtime.environment import tracking_uri
 from tasks.runtime.history import flow_runs
+from tasks.runtime.notify import Notifier
 from tasks.runtime.watch import Watch
-from tasks.store.results import all_runs, find_run
-from tests.support.banks import POSITIONS, small_bank
+from tasks.store.results import all_runs, find_run, last_night
+from tests.support.banks import POSITIONS, small_bank, write_settings
 from tests.support.receiver import receiving
 from tests.support.report import curve, published
 from tests.support.served import BREACHED, wait_until
@@ -49,6 +50,45 @@ def test_a_dead_feed_is_told_and_only_a_good_night_has_a_heartbeat(cli, tmp_path
     assert [one["block"] for one in receiver.about(f"{today} {tmp_path.name} is published")] == [
         "monitor"
     ]
+
+
+def test_a_snapshot_that_no_night_saw_is_told_and_its_own_run_is_no_night(cli, tmp_path, receiver):
+    def deliver(day):
+        rows = POSITIONS.replace("\n2024-12-31,", f"\n{day},")
+        (tmp_path / "inbox" / f"positions_{day}.csv").write_text(rows)
+
+    settings = {"operations": OPERATIONS, "book": {"stale_after_days": 36_500}}
+    workspace = Workspace(small_bank(tmp_path, **settings))
+    assert cli("run", "-w", tmp_path).exit_code == 0
+    deliver("2025-01-02"), deliver("2025-01-03")
+    assert cli("run", "-w", tmp_path).exit_code == 0
+    (alert,) = receiver.about("the positions of 2025-01-02, as newer ones came first")
+    assert "almanac run --as-of 2025-01-02" in alert["body"]
+
+    night = last_night(workspace)
+    assert cli("run", "--as-of", "2025-01-02", "--fail-on-stale", "-w", tmp_path).exit_code == 0
+    assert last_night(workspace) == night
+    assert len(receiver.about(" is published")) == 2
+
+
+def test_no_alert_is_lost_with_the_settings_or_a_misspelt_block(cli, tmp_path, receiver, caplog):
+    folder = small_bank(tmp_path, limits=BREACHED, operations=OPERATIONS)
+    workspace, receiver.is_up = Workspace(folder), False
+    assert cli("run", "-w", folder).exit_code == 0
+    write_settings(folder)
+    Notifier(workspace).deliver()
+    assert len(outbox.waiting(workspace)) == 1
+
+    receiver.is_up = True
+    workspace.settings_file.write_text("")
+    assert cli("run", "-w", folder).exit_code == 2
+    assert receiver.about("almanac.yaml is empty")
+    assert receiver.about("below the limit of 50.0%")
+
+    write_settings(folder, operations=OPERATIONS | {"notify": ["custom-webhook/alko"]})
+    Notifier(workspace).send_heartbeat(find_run(workspace))
+    assert "no alert can reach custom-webhook/alko" in caplog.text
+    assert not receiver.about(" is published")
 
 
 def test_an_old_curve_is_an_alarm_too(tmp_path):
@@ -104,6 +144,21 @@ def test_a_night_is_missed_only_if_it_fell_due_before_serve_started(
     (started_before if while_starting else Watch(workspace, never)).take_over()
     runs = flow_runs(FlowRunFilter(deployment_id={"any_": [deployment[1]]}))
     assert {(run.auto_scheduled, run.state_name) for run in runs} == states
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "told"), [("* * * * *", "0 0 29 2 *", 1), ("0 0 29 2 *", "* * * * *", 0)]
+)
+def test_missed_nights_are_those_of_the_schedule_then_in_force(
+    tmp_path, deployment, receiver, before, after, told
+):
+    client, nightly = deployment
+    client.create_deployment_schedules(nightly, [(CronSchedule(cron=before), True)])
+    workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
+    watch = Watch(workspace, OperationsSettings(cron=after))
+    watch._started += timedelta(minutes=2)
+    watch.take_over()
+    assert len(receiver.about("a night was missed")) == told
 
 
 def test_serve_says_when_the_schedule_is_paused(tmp_path, deployment, caplog):

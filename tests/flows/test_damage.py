@@ -1,8 +1,11 @@
 """Damage is named with its remedy, and stops only what cannot safely go on."""
 
 import json
+import re
 import shutil
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import pytest
 
@@ -56,11 +59,17 @@ def test_a_sound_workspace_verifies(cli, run):
         ("results/*/*/*/eve.parquet", cut),
         ("results/*/*/*/contracts.parquet", lambda path: path.unlink()),
         ("results/*/*/*/SHA256SUMS", lambda path: path.write_text("")),
+        ("results/*/*/*/SHA256SUMS", lambda path: path.unlink()),
+        ("results/*/*/*/report.html", cut),  # The copy in reports/ is the good one.
+        ("results/nightly/*", shutil.rmtree),
+        ("almanac.yaml", lambda path: path.unlink()),
+        ("almanac.yaml", lambda path: path.write_text("\n")),
         ("reports/*.html", cut),
         ("warehouse.duckdb", cut),
         ("warehouse.duckdb", overwrite),
         ("warehouse.duckdb", lambda path: path.unlink()),
         ("mlflow.db", cut),
+        ("mlflow.db", lambda path: path.write_bytes(b"")),
     ],
 )
 def test_verify_names_the_file(cli, run, name, harm):
@@ -108,6 +117,22 @@ def test_a_bad_block_stops_the_night_even_if_its_figures_could_be_reused(cli, ru
     assert "restore it from a backup" in done.stderr
 
 
+def test_a_withdrawn_file_does_not_come_back_with_a_new_warehouse(cli, run):
+    folder, wrong = run.workspace.root, run.workspace.inbox / "other_branch.csv"
+    wrong.write_text("as_of,id,side,product,balance,currency\n2024-12-31,X,asset,cash,9e6,EUR\n")
+    for command in (["ingest", wrong], ["withdraw", wrong], ["run"]):
+        assert cli(*command, "-w", folder).exit_code == 0
+    run.workspace.warehouse.unlink()
+    stopped = cli("run", "-w", folder)
+    assert stopped.exit_code == 2
+    assert "other_branch.csv had been withdrawn" in stopped.stderr
+    assert find_run(run.workspace).headline("total_assets") == 1e6
+    (fault,) = faults(cli, run)
+    remedy = re.search(r"almanac (withdraw \d+)", fault)[1]
+    assert cli(*remedy.split(), "-w", folder).exit_code == 0
+    assert faults(cli, run) == []
+
+
 def test_a_cut_mlflow_store_is_named_and_the_night_goes_on(cli, run):
     cut(store := run.workspace.root / "mlflow.db")
     done = cli("run", "-w", run.workspace.root)
@@ -116,11 +141,20 @@ def test_a_cut_mlflow_store_is_named_and_the_night_goes_on(cli, run):
 
 
 @pytest.mark.processes
-def test_a_prefect_store_that_cannot_be_opened_is_named(tmp_path):
+def test_a_prefect_store_that_cannot_be_opened_is_named_and_the_remedy_works(tmp_path):
+    def night():
+        command = [ALMANAC, "run", "-w", tmp_path]
+        return subprocess.run(command, env=own_environment(), capture_output=True, text=True)
+
     store = small_bank(tmp_path) / ".prefect" / "prefect.db"
-    store.parent.mkdir()
+    assert night().returncode == 0
+    for journal in store.parent.glob("prefect.db-*"):
+        journal.unlink()
     store.write_text("no database" * 1000)
-    command = [ALMANAC, "run", "-w", tmp_path]
-    done = subprocess.run(command, env=own_environment(), capture_output=True, text=True)
+    done = night()
     assert done.returncode == 1
     assert f"{store} is damaged" in done.stderr
+    store.rename(tmp_path / "aside.db")
+    assert night().returncode == 0
+    with closing(sqlite3.connect(store)) as new:
+        assert ("custom-webhook",) in new.execute("SELECT slug FROM block_type").fetchall()

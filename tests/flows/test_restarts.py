@@ -181,3 +181,7 @@ def test_a_breach_is_printed_and_sent_though_prefect_dies_in_mid_run(stopped, tm
     assert "Traceback" not in errors
     assert "Prefect did not record the end of this run" in errors
     assert stopped.receiver.about("Orphan needs attention")
+    with serving(folder) as served, served.client() as client:
+        orphan = next(run for run in all_runs(served.workspace) if run.bank == "Orphan")
+        flow_run = client.read_flow_run(orphan.manifest["prefect_run_id"])
+    assert (flow_run.name, flow_run.state_name) == ("2024-12-31 BREACH Orphan", "Completed")

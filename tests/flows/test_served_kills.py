@@ -119,5 +119,8 @@ def test_nothing_is_lost_the_next_night_runs_and_every_breach_is_alerted(bank, s
         assert run_faults(run) == []
         assert run.tracked
         assert bank.receiver.about(run.run_id), f"nobody heard of the breach in {run.run_id}"
-    if night not in bank.published_nights():
+    if night in bank.published_nights():
+        with bank.served.client() as client:
+            assert "breach" in client.read_flow_run(night).tags
+    else:
         wait_until(lambda: bank.receiver.about(night))

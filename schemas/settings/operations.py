@@ -86,6 +86,7 @@ class OperationsSettings(Strict):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
-        if name != "UTC" and name not in zoneinfo.available_timezones():  # As Prefect has them.
+        name = re.sub("^(posix|right)/", "", name)  # Prefect knows a zone only by its plain name.
+        if name != "UTC" and name not in zoneinfo.available_timezones():
             raise ValueError("Name a time zone such as UTC or Europe/Prague")
         return name

@@ -100,10 +100,8 @@ def _serve(
                 if not tracking_uri(workspace).startswith("http"):
                     mlflow = _mlflow_server(workspace, mlflow_port)
                     start("mlflow", *mlflow, **_MLFLOW_ENVIRONMENT)
-                from tasks.runtime.watch import (
-                    WORKER,
-                    Watch,
-                )  # Prefect reads its address on import.
+                # Late, as Prefect reads its address on import.
+                from tasks.runtime.watch import WORKER, Watch
 
                 logging.getLogger("tasks").propagate = False  # Or Prefect would repeat each line.
                 prefect.wait_for(f"{addresses['prefect']}/api/health")

@@ -34,3 +34,8 @@ def test_prefect_fires_when_cron_would(cron):
 def test_what_prefect_would_misread_or_refuse_is_refused(cron):
     with pytest.raises(ValidationError, match="five fields"):
         OperationsSettings(cron=cron)
+
+
+def test_prefect_takes_a_zone_that_is_named_by_its_system_folder():
+    zone = OperationsSettings(timezone="posix/Europe/Prague").timezone
+    assert CronSchedule(cron="0 2 * * *", timezone=zone).timezone == "Europe/Prague"

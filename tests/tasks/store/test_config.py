@@ -25,7 +25,6 @@ def load(tmp_path, text, encoding="utf-8"):
         ("bank: A\nproducts: &all\n  loan: *all\n", "line 2.*alias"),
         pytest.param(f"bank: {'[' * 2000}{']' * 2000}", "nest too deeply", id="deep"),
         ("operations:\n  timezone: Prague\n", "line 2.*Europe/Prague"),
-        ("operations:\n  timezone: posix/Europe/Prague\n", "line 2.*Name a time zone"),
         ("operations:\n  notify: custom-webhook/alco\n", "line 2.*Expected a list"),
         ("bank: A\ncurrency: EUR\nbank: B\n", 'line 3: "bank" is already set on line 1'),
         ("bank: A\n currency: EUR\n", "(?s)line 2.*indentation"),

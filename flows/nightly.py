@@ -36,7 +36,7 @@ from tasks.stages.proposals.bank import STAGES, plan_bank
 from tasks.stages.securities import value_securities
 from tasks.stages.sensitivities import move_assumptions
 from tasks.stages.stress import stress_bank
-from tasks.store.config import load_settings
+from tasks.store.config import load_settings, require_settings
 from tasks.store.results import NIGHTLY, Results
 from tasks.store.reuse import reuse_outcomes, unchanged_run
 from tasks.store.staging import exclusive
@@ -71,7 +71,8 @@ def nightly(
     bank = Workspace.at(workspace)
     with on_call(bank) as notifier, exclusive(bank):
         files = [Path(path) for path in paths or ()]
-        loaded = step(load_files)(bank, load_settings(bank), files, institution)
+        settings = require_settings(bank) if expect_fresh else load_settings(bank)
+        loaded = step(load_files)(bank, settings, files, institution)
         later_steps_follow(loaded)
         with start(NIGHTLY, bank.root, as_of) as run:
             loads = step(review_loads)(run, loaded)

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.workspace import Workspace
 from tasks.runtime.retention import expired_data, first_kept
 from tasks.runtime.servers import prefect_for
-from tasks.store.config import load_settings
+from tasks.store.config import require_settings
 from tasks.store.results import find_run
 from tasks.store.staging import exclusive
 
@@ -16,7 +16,7 @@ _COLUMNS = {"part": pl.String, "date": pl.Date, "name": pl.String, "size_mb": pl
 
 def prune_workspace(workspace: Workspace, delete: bool) -> pl.DataFrame:
     """What has expired. All is listed before anything is deleted."""
-    retention = load_settings(workspace).operations.retention
+    retention = require_settings(workspace).operations.retention
     bank = find_run(workspace).bank
     is_shared = bool(os.environ.get("PREFECT_API_URL"))
     with prefect_for(workspace):

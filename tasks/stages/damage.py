@@ -6,6 +6,7 @@ from almanac.errors import InputError
 from almanac.notes import Finding
 from schemas.outcome import Outcome
 from schemas.run import Run
+from tasks.store.config import vanished_settings
 from tasks.store.loads import PRUNED, all_loads
 from tasks.store.results import run_folders
 from tasks.store.verify import lost_loads, read_every_block, revived_loads
@@ -13,7 +14,7 @@ from tasks.store.warehouse import connect
 
 
 def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
-    """`loads`, with a warning for each run that cannot be read, and for a warehouse that shrank.
+    """`loads`, with a warning for unreadable runs, a warehouse that shrank and lost settings.
 
     `every_block` is for a night that reuses its figures, and would not read the warehouse at all.
     """
@@ -21,7 +22,8 @@ def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
         read_every_block(run.workspace)
     if revived := revived_loads(run.workspace):
         raise InputError("\n".join([*revived, "Nothing was published."]))
-    faults = [*(one.damage for one in run_folders(run.workspace)), lost_loads(run.workspace)]
+    faults = [one.damage for one in run_folders(run.workspace)]
+    faults += [lost_loads(run.workspace), vanished_settings(run.workspace)]
     findings = (*(Finding("damage", "warning", fault) for fault in faults if fault), *_pruned(run))
     return loads + Outcome(loads.stage, findings=findings)
 

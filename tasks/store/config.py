@@ -1,6 +1,9 @@
 """Reads YAML settings and problem files, with errors that point at the line."""
 
 import difflib
+import logging
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,24 +19,43 @@ from tasks.store.results import MANIFEST, last_published
 
 Model = TypeVar("Model", bound=BaseModel)
 
+logger = logging.getLogger(__name__)
+
 
 def load_settings(workspace: Workspace) -> Settings:
     """The workspace's almanac.yaml, or the defaults where it has none."""
-    return _read_settings(workspace, Settings)
+    if message := vanished_settings(workspace):
+        _warn_once(message)
+    if not workspace.settings_file.exists():
+        return Settings()
+    return read_model(workspace.settings_file, Settings)
 
 
-def _read_settings(workspace: Workspace, model: type[Model]) -> Model:
-    """Settings that have vanished are an error: the defaults hold no limit and tell nobody."""
+def require_settings(workspace: Workspace) -> Settings:
+    """For work that nobody watches or that deletes, which must not fall back to the defaults."""
+    if message := vanished_settings(workspace):
+        raise InputError(message)
+    return load_settings(workspace)
+
+
+def vanished_settings(workspace: Workspace) -> str | None:
+    """What to say if almanac.yaml is gone or empty, though the last run had settings."""
     path = workspace.settings_file
     if path.exists() and _read_text(path).strip():
-        return read_model(path, model)
-    if (last := last_published(workspace)) and last.manifest["settings"]:
-        raise InputError(
-            f"{path} is {'empty' if path.exists() else 'missing'}, but run {last.run_id} had "
-            f'settings. Restore it from a backup, or from "settings" in {last.folder / MANIFEST}. '
-            "To go on with the defaults, write {} in it."
-        )
-    return model()
+        return None
+    if not (last := last_published(workspace)) or not last.manifest["settings"]:
+        return None
+    return (
+        f"{path} is {'empty' if path.exists() else 'missing'}, but run {last.run_id} had "
+        "settings. The defaults hold none of your limits and alert nobody. Restore it from a "
+        f'backup, or from "settings" in {last.folder / MANIFEST}. If you mean the defaults, '
+        "write {} in it."
+    )
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logger.warning("Warning: %s", message)
 
 
 class _Recipients(BaseModel):
@@ -49,11 +71,11 @@ def notification_blocks(workspace: Workspace) -> tuple[str, ...]:
 
     Where the file cannot be read at all, they are those that the last published run named.
     """
-    try:
-        return _read_settings(workspace, _RecipientsOnly).operations.notify
-    except InputError:
-        last = last_published(workspace)
-        return _RecipientsOnly(**(last.manifest["settings"] if last else {})).operations.notify
+    with suppress(InputError):
+        if not vanished_settings(workspace):
+            return read_model(workspace.settings_file, _RecipientsOnly).operations.notify
+    last = last_published(workspace)
+    return _RecipientsOnly(**(last.manifest["settings"] if last else {})).operations.notify
 
 
 def read_model(path: Path, model: type[Model]) -> Model:

@@ -13,7 +13,7 @@ import polars as pl
 
 from almanac.errors import AlmanacError, InputError, TransientError
 from schemas.workspace import Workspace
-from tasks.store.config import load_settings
+from tasks.store.config import require_settings
 from tasks.store.loads import PRUNED, all_loads
 from tasks.store.provenance import file_hash
 from tasks.store.results import (
@@ -44,7 +44,7 @@ def verify_workspace(workspace: Workspace) -> pl.DataFrame:
         faults = {run.folder: run_faults(run) for run in runs}
         sound = [run for run in nightly_runs(workspace) if not faults[run.folder]]
         parts = {
-            "settings": _faults_of(partial(load_settings, workspace)),
+            "settings": _faults_of(partial(require_settings, workspace)),
             "warehouse": _faults_of(partial(read_every_block, workspace))
             or [*filter(None, [lost_loads(workspace)]), *revived_loads(workspace)],
             "results": [*chain(*faults.values()), *_lost_dates(workspace, runs)],

@@ -81,7 +81,7 @@ def test_no_alert_is_lost_with_the_settings_or_a_misspelt_block(cli, tmp_path, r
 
     receiver.is_up = True
     workspace.settings_file.write_text("")
-    assert cli("run", "-w", folder).exit_code == 2
+    assert cli("run", "--fail-on-stale", "-w", folder).exit_code == 2
     assert receiver.about("almanac.yaml is empty")
     assert receiver.about("below the limit of 50.0%")
 
@@ -89,6 +89,24 @@ def test_no_alert_is_lost_with_the_settings_or_a_misspelt_block(cli, tmp_path, r
     Notifier(workspace).send_heartbeat(find_run(workspace))
     assert "no alert can reach custom-webhook/alko" in caplog.text
     assert not receiver.about(" is published")
+
+
+def test_a_run_by_hand_whose_settings_are_gone_takes_the_defaults_and_says_so(
+    cli, tmp_path, receiver, caplog
+):
+    workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
+    assert cli("run", "-w", tmp_path).exit_code == 0
+    workspace.settings_file.unlink()
+    assert cli("prune", "--delete", "-w", tmp_path).exit_code == 2
+    assert cli("verify", "-w", tmp_path).exit_code == 1
+    assert cli("settings", "-w", tmp_path).exit_code == 0
+    assert "almanac.yaml is missing" in caplog.text
+
+    assert cli("run", "-w", tmp_path).exit_code == 0
+    assert find_run(workspace).manifest["settings"] == {}
+    assert "almanac.yaml is missing" in find_run(workspace).report.read_text(encoding="utf-8")
+    (alert,) = receiver.about("almanac.yaml is missing")
+    assert alert["subject"].endswith("needs attention")
 
 
 def test_an_old_curve_is_an_alarm_too(tmp_path):

@@ -14,7 +14,8 @@ def compared_run(results: Results) -> Results | None:
         return None
     as_of, run_id = changes.select("earlier_as_of", "earlier_run").row(0)
     folder = results.workspace.results / NIGHTLY / as_of.isoformat() / run_id
-    return Results(results.workspace, folder) if folder.exists() else None
+    earlier = Results(results.workspace, folder)
+    return None if earlier.headline_damage else earlier
 
 
 def since(results: Results) -> str:

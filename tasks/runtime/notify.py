@@ -51,6 +51,7 @@ class Notifier:
         """Sends each waiting alert to those who have not had it, and says how that went."""
         if not outbox.waiting(self._workspace):
             return "There is nothing to send."
+        self._recipients = notification_blocks(self._workspace)  # One may have been added.
         with exclusive(self._workspace, "outbox"):
             alerts = outbox.waiting(self._workspace)
             for path in alerts:

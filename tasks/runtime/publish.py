@@ -19,6 +19,7 @@ from schemas.tables import checked
 from tasks.report import write_report
 from tasks.report.draw import svg
 from tasks.runtime import outbox
+from tasks.store.config import vanished_settings
 from tasks.store.provenance import code_version, fingerprint, library_versions
 from tasks.store.results import CHECKSUMS, FORMAT, MANIFEST, NIGHTLY, Results, run_folders
 from tasks.store.verify import write_checksums
@@ -147,6 +148,7 @@ def _manifest(run: Run, outcomes: Sequence[Outcome], inputs: dict[str, str]) -> 
         "fingerprint": fingerprint(run.workspace, run.settings, run.as_of, inputs),
         "settings": run.settings.model_dump(mode="json", by_alias=True, exclude_unset=True),
         "settings_in_full": run.settings.model_dump(mode="json", by_alias=True),
+        "settings_gone": bool(vanished_settings(run.workspace)),
         "stages": {
             outcome.stage: {
                 "status": outcome.status,

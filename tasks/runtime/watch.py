@@ -24,7 +24,7 @@ from tasks.runtime.dead_runs import KILLED, close_dead_runs, is_alive, tell_of_k
 from tasks.runtime.history import flag_if_published, flow_runs
 from tasks.runtime.notify import Notifier
 from tasks.runtime.servers import Server
-from tasks.store.results import last_night
+from tasks.store.results import latest_night
 
 WORKER = "worker"
 NIGHT_TAKES_AT_MOST = timedelta(hours=2)
@@ -147,7 +147,8 @@ class Watch:
     def _report_missed(self, schedule: CronSchedule, until: datetime, advice: str) -> bool:
         """Alerts, once, if a scheduled time has passed and no night was published after it."""
         since = self._checked_until = self._checked_until or until
-        since = max(since, last_night(self._workspace) or since)
+        if night := latest_night(self._workspace):
+            since = max(since, datetime.fromisoformat(night.manifest["published_at"]))
         missed = asyncio.run(schedule.get_dates(start=since, end=until)) if since < until else []
         if missed:
             later = f", nor for {plural(len(missed) - 1, 'later time')}" if len(missed) > 1 else ""

@@ -8,8 +8,8 @@ from schemas.outcome import Outcome
 from schemas.run import Run
 from tasks.store.config import vanished_settings
 from tasks.store.loads import PRUNED, all_loads
-from tasks.store.results import run_folders
-from tasks.store.verify import lost_loads, read_every_block, revived_loads
+from tasks.store.results import nightly_runs, run_folders
+from tasks.store.verify import lost_loads, read_every_block, reloaded, revived_loads
 from tasks.store.warehouse import connect
 
 
@@ -22,8 +22,12 @@ def look_for_damage(run: Run, loads: Outcome, every_block: bool) -> Outcome:
         read_every_block(run.workspace)
     if revived := revived_loads(run.workspace):
         raise InputError("\n".join([*revived, "Nothing was published."]))
-    faults = [one.damage for one in run_folders(run.workspace)]
-    faults += [lost_loads(run.workspace), vanished_settings(run.workspace)]
+    faults = [
+        *(one.damage for one in run_folders(run.workspace)),
+        *(one.headline_damage for one in nightly_runs(run.workspace, before=run.as_of)),
+        lost_loads(run.workspace) or reloaded(run.workspace),
+        vanished_settings(run.workspace),
+    ]
     findings = (*(Finding("damage", "warning", fault) for fault in faults if fault), *_pruned(run))
     return loads + Outcome(loads.stage, findings=findings)
 
@@ -45,4 +49,4 @@ def _pruned(run: Run) -> Iterator[Finding]:
                 "these figures. Load it again, from a backup if the file is gone: "
                 f"almanac ingest {load.file}"
             )
-            yield Finding("missing_file", "warning", message)
+            yield Finding("stale_snapshot", "warning", message)

@@ -1,6 +1,5 @@
 """Holds the feeds against today's date. It is the one check that reads the clock."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
@@ -19,7 +18,13 @@ from schemas.settings.ingest import Source
 from tasks.inputs.readers.sources import matches
 from tasks.stages.ingest import known_loads, late_sources
 from tasks.store.loads import Load, all_loads, snapshot_dates
-from tasks.store.results import MOST_DAYS_AHEAD, nightly_runs
+from tasks.store.results import (
+    MOST_DAYS_AHEAD,
+    current_run,
+    last_published,
+    latest_night,
+    nightly_runs,
+)
 from tasks.store.warehouse import connect
 
 _BOOK_KINDS = ("transactions", "positions", "loans")
@@ -30,7 +35,8 @@ def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     """`loads`, with a warning for each source that is later than its `every_days` allows.
 
     That takes the place of the warning that the source was late on the run's own date.
-    With `expect_fresh`, a book that no such source feeds is held to `book.stale_after_days`.
+    With `expect_fresh` or a heartbeat, a book that no such source feeds is held to
+    `book.stale_after_days`.
     """
     today = datetime.now(ZoneInfo(run.settings.operations.timezone)).date()
     with connect(run.workspace) as connection:
@@ -42,7 +48,8 @@ def check_freshness(run: Run, loads: Outcome, expect_fresh: bool) -> Outcome:
     stale = list(_dated_ahead(book, run.as_of, today))
     if stale and expect_fresh:  # Once published, it would stay the latest run.
         raise InputError("\n".join(stale))
-    if expect_fresh and not any(matches(root / one.file, feed) for one in book for feed in feeds):
+    is_watched = expect_fresh or run.settings.operations.heartbeat
+    if is_watched and not any(matches(root / one.file, feed) for one in book for feed in feeds):
         stale += _late_book(run.settings, book, today)
     findings = list(loads.findings)
     for entry in feeds:
@@ -60,15 +67,24 @@ def is_past(run: Run) -> bool:
 
 
 def _passed_over(run: Run, connection: DuckDBPyConnection, loads: list[Load]) -> Iterator[Finding]:
-    """Snapshots since the last run that a newer one has overtaken, as after a missed night."""
-    if not (published := nightly_runs(run.workspace)):
+    """Snapshots that a newer one hides from tonight's run: after a missed night, late or corrected.
+
+    Each is told once, as the next night finds it among the inputs of this one.
+    """
+    if not (night := latest_night(run.workspace) or last_published(run.workspace)):
         return
-    since, by_source = published[-1].as_of, defaultdict[str, set[date]](set)
+    known, used, unseen = set(night.inputs.values()), dict[str, date](), set[tuple[str, date]]()
     for load in loads:
-        if (load.kind, load.status) == ("positions", "live") and (load.last_date or since) > since:
-            days = filter(None, snapshot_dates(connection, load))
-            by_source[load.source].update(day for day in days if since < day <= run.as_of)
-    if missed := sorted({day for own in by_source.values() for day in sorted(own)[:-1]}):
+        if (load.kind, load.status) != ("positions", "live") or not load.first_date:
+            continue
+        is_new = load.sha256 not in known
+        is_one_date = load.first_date == load.last_date
+        for day in [load.first_date] if is_one_date else snapshot_dates(connection, load):
+            if day and day <= run.as_of:
+                used[load.source] = max(day, used.get(load.source, day))
+                if (is_new or day > night.as_of) and not _was_run(run, load, day):
+                    unseen.add((load.source, day))
+    if missed := sorted({day for source, day in unseen if day < used[source]}):
         more = [f"{len(missed) - _MOST_DATES:,} more"] if len(missed) > _MOST_DATES else []
         message = (
             "No run has checked the limits on the positions of "
@@ -76,6 +92,11 @@ def _passed_over(run: Run, connection: DuckDBPyConnection, loads: list[Load]) ->
             f"Run each date, as with: almanac run --as-of {missed[0]}"
         )
         yield Finding("missed_date", "warning", message)
+
+
+def _was_run(run: Run, load: Load, day: date) -> bool:
+    own = current_run(run.workspace, day)
+    return own is not None and load.sha256 in own.inputs.values()
 
 
 def _late_source(entry: Source, loads: list[Load], root: Path, today: date) -> str | None:

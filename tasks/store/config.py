@@ -15,7 +15,7 @@ from almanac.errors import InputError
 from schemas.settings import Settings
 from schemas.settings.operations import BlockName
 from schemas.workspace import Workspace
-from tasks.store.results import MANIFEST, last_published
+from tasks.store.results import MANIFEST, NIGHTLY, Results, all_runs
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -43,7 +43,7 @@ def vanished_settings(workspace: Workspace) -> str | None:
     path = workspace.settings_file
     if path.exists() and _read_text(path).strip():
         return None
-    if not (last := last_published(workspace)) or not last.manifest["settings"]:
+    if not (last := _last_as_meant(workspace)) or not last.manifest["settings"]:
         return None
     return (
         f"{path} is {'empty' if path.exists() else 'missing'}, but run {last.run_id} had "
@@ -51,6 +51,12 @@ def vanished_settings(workspace: Workspace) -> str | None:
         f'backup, or from "settings" in {last.folder / MANIFEST}. If you mean the defaults, '
         "write {} in it."
     )
+
+
+def _last_as_meant(workspace: Workspace) -> Results | None:
+    """The nightly run that was published last, but for those made with the settings gone."""
+    runs = [run for run in all_runs(workspace, NIGHTLY) if not run.manifest.get("settings_gone")]
+    return max(runs, key=lambda run: run.manifest["published_at"], default=None)
 
 
 @cache
@@ -69,12 +75,14 @@ class _RecipientsOnly(BaseModel):
 def notification_blocks(workspace: Workspace) -> tuple[str, ...]:
     """Whom to tell of a failure, which may itself be a mistake in the settings.
 
-    Where the file cannot be read at all, they are those that the last published run named.
+    Where a faulty file names nobody, they are those that the last published run named.
     """
     with suppress(InputError):
         if not vanished_settings(workspace):
-            return read_model(workspace.settings_file, _RecipientsOnly).operations.notify
-    last = last_published(workspace)
+            named = read_model(workspace.settings_file, _RecipientsOnly).operations.notify
+            # The second reading raises if the file has a fault, which may be in that very key.
+            return named or read_model(workspace.settings_file, Settings).operations.notify
+    last = _last_as_meant(workspace)
     return _RecipientsOnly(**(last.manifest["settings"] if last else {})).operations.notify
 
 

@@ -86,6 +86,15 @@ class Results:
         return None
 
     @property
+    def headline_damage(self) -> str | None:
+        """Why later reports cannot compare with this run, and the remedy."""
+        try:
+            _ = self.headlines
+        except DamagedRunError as error:
+            return str(error)
+        return None
+
+    @property
     def run_id(self) -> str:
         return self.manifest["run_id"]
 
@@ -178,6 +187,8 @@ class Results:
 
     @cached_property
     def headlines(self) -> pl.DataFrame:
+        if not self.path("headlines").exists():
+            raise DamagedRunError(self, self.path("headlines").name, "is missing")
         return self.read("headlines")
 
     def headline(self, name: str) -> float | None:
@@ -239,12 +250,10 @@ def last_published(workspace: Workspace) -> Results | None:
     return max(runs, key=lambda run: run.manifest["published_at"], default=None)
 
 
-def last_night(workspace: Workspace) -> datetime | None:
-    """When a night was last published. Earlier releases did not tell nights from other runs."""
+def latest_night(workspace: Workspace) -> Results | None:
+    """The night that was published last. Earlier releases did not tell nights from other runs."""
     nights = (run for run in all_runs(workspace, NIGHTLY) if run.manifest.get("is_night", True))
-    return max(
-        (datetime.fromisoformat(run.manifest["published_at"]) for run in nights), default=None
-    )
+    return max(nights, key=lambda run: run.manifest["published_at"], default=None)
 
 
 def find_run(workspace: Workspace, as_of: date | None = None, run_id: str | None = None) -> Results:

@@ -5,6 +5,7 @@ import logging
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
+from datetime import UTC, datetime
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -121,6 +122,20 @@ def lost_loads(workspace: Workspace) -> str | None:
     )
 
 
+def reloaded(workspace: Workspace) -> str | None:
+    """A warehouse made anew from the same files lacks none, but knows of no later withdrawal."""
+    with connect(workspace) as connection:
+        times = [load.loaded_at for load in all_loads(connection) if load.loaded_at]
+    if not (times and (last := last_published(workspace))):
+        return None
+    if min(times).replace(tzinfo=UTC) <= datetime.fromisoformat(last.manifest["published_at"]):
+        return None
+    return (
+        f"{workspace.warehouse} is not the one that run {last.run_id} read: every file was loaded "
+        "anew. If one was withdrawn after that run, it counts again. Withdraw it, and run again."
+    )
+
+
 def revived_loads(workspace: Workspace) -> list[str]:
     """Files that were withdrawn or replaced, and count again in a warehouse that never knew."""
     if (earlier := _last_loads(workspace)) is None:
@@ -134,7 +149,8 @@ def revived_loads(workspace: Workspace) -> list[str]:
     return [
         f"{load.file} had been withdrawn or replaced before run {last.run_id}, but "
         f"{workspace.warehouse} has no record of that. Take it out again: almanac withdraw "
-        f"{load.load_id}. If it should count, then name it in almanac ingest."
+        f"{load.load_id}. If it should count, withdraw it all the same, and then name it in "
+        "almanac ingest."
         for load in loads
         if (load.sha256, load.sheet, False) in ended and (load.sha256, load.sheet) not in known
     ]

@@ -17,7 +17,7 @@ from tasks.runtime.environment import tracking_uri
 from tasks.runtime.history import flow_runs
 from tasks.runtime.notify import Notifier
 from tasks.runtime.watch import Watch
-from tasks.store.results import all_runs, find_run, last_night
+from tasks.store.results import all_runs, find_run, latest_night
 from tests.support.banks import POSITIONS, small_bank, write_settings
 from tests.support.receiver import receiving
 from tests.support.report import curve, published
@@ -53,8 +53,8 @@ def test_a_dead_feed_is_told_and_only_a_good_night_has_a_heartbeat(cli, tmp_path
 
 
 def test_a_snapshot_that_no_night_saw_is_told_and_its_own_run_is_no_night(cli, tmp_path, receiver):
-    def deliver(day):
-        rows = POSITIONS.replace("\n2024-12-31,", f"\n{day},")
+    def deliver(day, currency="EUR"):
+        rows = POSITIONS.replace("\n2024-12-31,", f"\n{day},").replace("EUR", currency)
         (tmp_path / "inbox" / f"positions_{day}.csv").write_text(rows)
 
     settings = {"operations": OPERATIONS, "book": {"stale_after_days": 36_500}}
@@ -65,10 +65,16 @@ def test_a_snapshot_that_no_night_saw_is_told_and_its_own_run_is_no_night(cli, t
     (alert,) = receiver.about("the positions of 2025-01-02, as newer ones came first")
     assert "almanac run --as-of 2025-01-02" in alert["body"]
 
-    night = last_night(workspace)
+    night = latest_night(workspace)
     assert cli("run", "--as-of", "2025-01-02", "--fail-on-stale", "-w", tmp_path).exit_code == 0
-    assert last_night(workspace) == night
+    assert latest_night(workspace) == night
     assert len(receiver.about(" is published")) == 2
+
+    deliver("2024-12-30"), deliver("2025-01-02", "eur")  # One late, and one corrected.
+    for _ in range(2):
+        assert cli("run", "-w", tmp_path).exit_code == 0
+    assert len(receiver.about("as newer ones came first")) == 2
+    assert receiver.about("the positions of 2024-12-30 and 2025-01-02, as newer")
 
 
 def test_no_alert_is_lost_with_the_settings_or_a_misspelt_block(cli, tmp_path, receiver, caplog):
@@ -107,6 +113,32 @@ def test_a_run_by_hand_whose_settings_are_gone_takes_the_defaults_and_says_so(
     assert "almanac.yaml is missing" in find_run(workspace).report.read_text(encoding="utf-8")
     (alert,) = receiver.about("almanac.yaml is missing")
     assert alert["subject"].endswith("needs attention")
+
+    assert cli("run", "--fail-on-stale", "-w", tmp_path).exit_code == 2
+    assert len(receiver.about("almanac.yaml is missing")) == 2
+    workspace.settings_file.write_text("{}")
+    assert cli("verify", "-w", tmp_path).exit_code == 0
+
+
+def test_a_plain_run_on_an_old_book_calls_no_heartbeat_and_a_slip_in_notify_is_told(
+    cli, tmp_path, receiver
+):
+    assert cli("run", "-w", small_bank(tmp_path, operations=OPERATIONS)).exit_code == 0
+    assert receiver.about("The book is stale")
+    assert not receiver.about(" is published")
+
+    write_settings(tmp_path, operations={"notfy": OPERATIONS["notify"]})
+    assert cli("run", "-w", tmp_path).exit_code == 2
+    assert receiver.about('Did you mean "notify"?')
+
+
+def test_an_alert_waits_for_a_recipient_that_was_added_later(tmp_path, receiver):
+    workspace = Workspace(small_bank(tmp_path, operations=OPERATIONS))
+    of_serve = Notifier(workspace)
+    write_settings(tmp_path, operations={"notify": [*OPERATIONS["notify"], "custom-webhook/new"]})
+    of_serve.alert("a night was missed", "None ran.")
+    (path,) = outbox.waiting(workspace)
+    assert outbox.Alert.read(path).sent_to == OPERATIONS["notify"]
 
 
 def test_an_old_curve_is_an_alarm_too(tmp_path):

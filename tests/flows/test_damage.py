@@ -10,6 +10,7 @@ from contextlib import closing
 import pytest
 
 from schemas.workspace import Workspace
+from tasks.runtime.trouble import alarms
 from tasks.store.results import find_run
 from tests.support.banks import ALMANAC, csv_output, own_environment, small_bank
 
@@ -131,6 +132,22 @@ def test_a_withdrawn_file_does_not_come_back_with_a_new_warehouse(cli, run):
     remedy = re.search(r"almanac (withdraw \d+)", fault)[1]
     assert cli(*remedy.split(), "-w", folder).exit_code == 0
     assert faults(cli, run) == []
+
+
+def test_a_new_warehouse_says_that_it_knows_of_no_withdrawal_since_the_last_run(cli, run):
+    run.workspace.warehouse.unlink()
+    done = cli("run", "-w", run.workspace.root)
+    assert done.exit_code == 0
+    assert f"is not the one that run {run.run_id} read" in " ".join(alarms(find_run(run.workspace)))
+    assert cli("run", "-w", run.workspace.root).exit_code == 0
+    assert not any("warehouse" in one for one in alarms(find_run(run.workspace)))
+
+
+@pytest.mark.parametrize("harm", [cut, lambda path: path.unlink()])
+def test_an_earlier_date_without_its_headlines_is_named_and_the_night_goes_on(cli, run, harm):
+    harm(run.path("headlines"))
+    assert cli("run", "--as-of", "2025-01-02", "-w", run.workspace.root).exit_code == 0
+    assert str(run.path("headlines")) in " ".join(alarms(find_run(run.workspace)))
 
 
 def test_a_cut_mlflow_store_is_named_and_the_night_goes_on(cli, run):

@@ -20,7 +20,8 @@ _CHARTS = {
 
 def build(results: Results) -> list[Block]:
     earlier = nightly_runs(results.workspace, before=results.as_of)[-_MOST_RUNS:]
-    runs = [*(run for run in earlier if run.currency == results.currency), results]
+    sound = (run for run in earlier if not run.headline_damage)
+    runs = [*(run for run in sound if run.currency == results.currency), results]
     if len(runs) == 1:
         sentence = (
             "This is the earliest date with a run. "

@@ -43,6 +43,7 @@ def test_snapshots_stay_for_month_ends_kept_runs_and_overlaps(bank, make_run):
         run = make_run(date(2024, 1, day), workspace)
         findings = look_for_damage(run, Outcome("ingest"), every_block=False).findings
         assert ["2024-01-11 was pruned" in one.message for one in findings] == [True] * warned
+        assert all(one.check.startswith("stale") for one in findings), "it would not be alerted"
 
 
 def test_a_file_that_changed_since_it_was_loaded_stays(bank):

@@ -15,7 +15,7 @@ from almanac.errors import InputError
 from schemas.settings import Settings
 from schemas.settings.operations import BlockName
 from schemas.workspace import Workspace
-from tasks.store.results import MANIFEST, NIGHTLY, Results, all_runs
+from tasks.store.results import MANIFEST, NIGHTLY, Results, all_runs, newest
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -56,7 +56,7 @@ def vanished_settings(workspace: Workspace) -> str | None:
 def _last_as_meant(workspace: Workspace) -> Results | None:
     """The nightly run that was published last, but for those made with the settings gone."""
     runs = [run for run in all_runs(workspace, NIGHTLY) if not run.manifest.get("settings_gone")]
-    return max(runs, key=lambda run: run.manifest["published_at"], default=None)
+    return newest(runs)
 
 
 @cache

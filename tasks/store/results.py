@@ -6,7 +6,7 @@ one of a date supersedes those before it, which stay for audit.
 
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -79,20 +79,12 @@ class Results:
     @property
     def damage(self) -> str | None:
         """Why the manifest cannot be read, and the remedy."""
-        try:
-            _ = self.manifest
-        except DamagedRunError as error:
-            return str(error)
-        return None
+        return _damage_in(lambda: self.manifest)
 
     @property
     def headline_damage(self) -> str | None:
         """Why later reports cannot compare with this run, and the remedy."""
-        try:
-            _ = self.headlines
-        except DamagedRunError as error:
-            return str(error)
-        return None
+        return _damage_in(lambda: self.headlines)
 
     @property
     def run_id(self) -> str:
@@ -211,6 +203,14 @@ class Results:
         return path.read_bytes() if path.exists() else None
 
 
+def _damage_in(read: Callable[[], object]) -> str | None:
+    try:
+        read()
+    except DamagedRunError as error:
+        return str(error)
+    return None
+
+
 def run_title(bank: str, kind: str, as_of: date) -> str:
     """A run's name. The date comes first, because MLflow's list cuts names short."""
     return f"{as_of} {bank}" if kind == NIGHTLY else f"{as_of} {kind}, {bank}"
@@ -244,16 +244,20 @@ def current_run(workspace: Workspace, as_of: date) -> Results | None:
     return runs[-1] if runs and not runs[-1].damage else None
 
 
+def newest(runs: Iterable[Results]) -> Results | None:
+    """By the time of publishing, not the as-of date."""
+    return max(runs, key=lambda run: run.manifest["published_at"], default=None)
+
+
 def last_published(workspace: Workspace) -> Results | None:
     """The nightly run that was published last, whatever its date."""
-    runs = nightly_runs(workspace)
-    return max(runs, key=lambda run: run.manifest["published_at"], default=None)
+    return newest(nightly_runs(workspace))
 
 
 def latest_night(workspace: Workspace) -> Results | None:
     """The night that was published last. Earlier releases did not tell nights from other runs."""
     nights = (run for run in all_runs(workspace, NIGHTLY) if run.manifest.get("is_night", True))
-    return max(nights, key=lambda run: run.manifest["published_at"], default=None)
+    return newest(nights)
 
 
 def find_run(workspace: Workspace, as_of: date | None = None, run_id: str | None = None) -> Results:
